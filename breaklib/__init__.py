@@ -1,0 +1,30 @@
+"""Tests for a structural break at an unknown date in regressions with many coefficients."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from breaklib.errors import BreakTestError, BreakTestWarning
+
+if TYPE_CHECKING:
+    from breaklib.api import break_test as break_test
+    from breaklib.api import wald_path as wald_path
+
+__version__ = "0.1.0"
+
+# Public names load on first use, so that `import breaklib` costs no pandas, numba or R.
+_HOMES = {
+    "break_test": "breaklib.api",
+    "wald_path": "breaklib.api",
+}
+
+__all__ = ["BreakTestError", "BreakTestWarning", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'breaklib' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
