@@ -8,6 +8,7 @@ from breaklib.errors import BreakTestError, BreakTestWarning
 if TYPE_CHECKING:
     from breaklib.api import break_test as break_test
     from breaklib.api import wald_path as wald_path
+    from breaklib.datasets import load_series as load_series
 
 __version__ = "0.1.0"
 
@@ -15,6 +16,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "break_test": "breaklib.api",
     "wald_path": "breaklib.api",
+    "load_series": "breaklib.datasets",
 }
 
 __all__ = ["BreakTestError", "BreakTestWarning", *_HOMES]
