@@ -1,0 +1,110 @@
+"""A numba type that holds one number for each of `LANES` splits, in vector registers.
+
+The kernels are written as if for one split. Every value in them is a `Lanes`, so each instruction serves
+`LANES` neighbouring splits. Arrays of such values are float arrays of shape (n, LANES).
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import binding, ir
+from numba import njit, types
+from numba.extending import intrinsic, models, overload, register_model
+
+from breaklib.options import Floats
+
+# Two registers' worth, which leaves room for a tile of six running sums.
+LANES = 16 if binding.get_host_cpu_features().get("avx512f") else 8
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+kernel: Callable[[Callable[..., Any]], Any] = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+summing_kernel: Callable[[Callable[..., Any]], Any] = njit(
+    error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, fastmath={"reassoc", "contract"}
+)
+
+
+class Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+lanes = Lanes()
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, VECTOR)
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [builder.mul(row, row.type(LANES))]), VECTOR.as_pointer())
+
+
+def _as_vector(builder: Any, value: Any) -> Any:
+    if value.type == VECTOR:
+        return value
+    first = builder.insert_element(VECTOR(ir.Undefined), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)([0] * LANES))
+
+
+@intrinsic
+def get(typing_context: Any, array: Any, row: Any) -> Any:
+    """array[row], for a C-contiguous array of shape (n, LANES)."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, array, *args), align=8)
+
+    return lanes(array, types.intp), generate
+
+
+@intrinsic
+def put(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
+    """array[row] = value, where a float stands for itself in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(_as_vector(builder, args[2]), _address(context, builder, array, *args[:2]), align=8)
+        return context.get_dummy_value()
+
+    return types.void(array, types.intp, value), generate
+
+
+def _define(symbol: Any, instruction: str) -> None:
+    @intrinsic
+    def apply(typing_context: Any, left: Any, right: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return getattr(builder, instruction)(*(_as_vector(builder, arg) for arg in args), flags=["contract"])
+
+        return lanes(left, right), generate
+
+    def select(left: Any, right: Any) -> Any:
+        if lanes not in (left, right) or not {left, right} <= {lanes, types.float64}:
+            return None
+
+        def implementation(left: Any, right: Any) -> Any:
+            return apply(left, right)
+
+        return implementation
+
+    overload(symbol)(select)
+
+
+for _symbol, _instruction in ((operator.add, "fadd"), (operator.sub, "fsub"), (operator.mul, "fmul")):
+    _define(_symbol, _instruction)
+
+
+@kernel
+def allocate(rows: int) -> Floats:
+    """A zeroed array of `rows` lane values that starts on a cache line."""
+    store = np.zeros(rows * LANES + 8)
+    skip = -(np.int64(store.ctypes.data) // 8) % 8
+    return store[skip : skip + rows * LANES].reshape((rows, LANES))
+
+
+@kernel
+def clear(array: Floats) -> None:
+    for row in range(len(array)):
+        put(array, row, 0.0)

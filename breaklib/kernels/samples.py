@@ -1,0 +1,118 @@
+"""The kernels' one entry point: build a batch of samples, and find each one's paths and HLV terms."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from breaklib.kernels.algebra import orthonormalize
+from breaklib.kernels.lanes import kernel
+from breaklib.kernels.wald import wald_paths
+from breaklib.options import Floats, Ints
+
+
+@kernel
+def _copy_rows(out: Floats, series: Floats) -> None:
+    for i in range(len(series)):
+        target, source = out[i], series[i]
+        for t in range(len(source)):
+            target[t] = source[t]
+
+
+@kernel
+def _regenerate(z: Floats, residuals: Floats, lag_columns: Ints, lag_rows: Ints, coefficients: Floats) -> None:
+    """Move the lags of y in `z` to where the errors in z[-1], in place of `residuals`, would have taken them."""
+    departure = np.zeros(len(residuals))  # the sample's y minus the observed y
+    for t in range(len(residuals)):
+        change = z[-1, t] - residuals[t]
+        for j, column in enumerate(lag_columns):
+            if lag_rows[t, j] >= 0:
+                z[column, t] += departure[lag_rows[t, j]]
+                change += coefficients[column] * departure[lag_rows[t, j]]
+        departure[t] = change
+
+
+@kernel
+def _hlv_terms(ell: Floats, q: Floats, residuals: Floats, triangle: Floats) -> None:
+    """l_t = (Tp)^(-1/2) v_t x_t' Xi^-1 (sum over s < t of x_s v_s), for t = 2..T.
+
+    Once the scores x v are orthonormal, Xi^-1 is T times the identity.
+    """
+    p, nobs = q.shape
+    scores, partial = np.empty((p, nobs)), np.zeros(p)
+    for j in range(p):
+        for t in range(nobs):
+            scores[j, t] = q[j, t] * residuals[t]
+    orthonormalize(scores, triangle, np.int64(0))
+    for t in range(1, nobs):
+        total = 0.0
+        for j in range(p):
+            partial[j] += scores[j, t - 1]
+            total += scores[j, t] * partial[j]
+        ell[t - 1] = np.sqrt(nobs / p) * total
+
+
+def _entry_point(sources: str) -> Any:
+    def analyse(
+        data: Floats,
+        p: int,
+        lag_columns: Ints,
+        lag_rows: Ints,
+        errors: Floats,
+        splits: Ints,
+        covs: Ints,
+        expand: bool,
+        wald: Floats,
+        ssr: Floats,
+        residuals: Floats,
+        ell: Floats,
+        pulse: Ints,
+    ) -> None:
+        """Analyse, for each row of `errors`, the sample y = no-break fit + errors.
+
+        `data` has the regressors and then y as rows. The first axis of each output is the sample. The second
+        axis of `residuals` and `ell` has the best split's residuals first and the no-break ones second.
+        """
+        len(sources)  # numba keys its cache on captured values, but watches no file other than this one
+        n, nobs = data.shape[0] - 1, data.shape[1]
+        basis, z, triangle = np.empty(data.shape), np.empty(data.shape), np.zeros((n + 1, n + 1))
+        _copy_rows(basis, data)
+        orthonormalize(basis, triangle, np.int64(0))
+        coefficients, observed = np.zeros(n), np.empty(nobs)
+        for i in range(n - 1, -1, -1):
+            rest = triangle[i, n]
+            for j in range(i + 1, n):
+                rest -= triangle[i, j] * coefficients[j]
+            coefficients[i] = rest / triangle[i, i]
+        for t in range(nobs):
+            observed[t] = basis[n, t] * triangle[n, n]
+
+        for sample in range(len(errors)):
+            # The fit lies in the span of the sample's regressors, so the errors can stand for its y.
+            _copy_rows(z, data if len(lag_columns) else basis)
+            _copy_rows(z[n:], errors[sample : sample + 1])
+            if len(lag_columns):
+                _regenerate(z, observed, lag_columns, lag_rows, coefficients)
+            orthonormalize(z, triangle, 0 if len(lag_columns) else n)
+            length = triangle[n, n]
+            wald_paths(z, p, splits, covs, expand, wald[sample], ssr[sample], residuals[sample, 0], pulse)
+            if pulse[1]:
+                return
+            for k in range(len(splits)):
+                ssr[sample, k] *= length * length
+            for t in range(nobs):
+                residuals[sample, 0, t] *= length
+                residuals[sample, 1, t] = z[n, t] * length
+            for kind in range(2):
+                _hlv_terms(ell[sample, kind], z[:p], residuals[sample, kind], triangle)
+
+    try:
+        return njit(analyse, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:  # no folder is writable: compile in every run
+        return njit(analyse, nogil=True, error_model="numpy")
+
+
+_SOURCES = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
+analyse = _entry_point(hashlib.sha256(_SOURCES).hexdigest())
