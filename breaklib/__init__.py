@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from breaklib.api import break_test as break_test
     from breaklib.api import wald_path as wald_path
     from breaklib.datasets import load_series as load_series
+    from breaklib.reading import read_data as read_data
 
 __version__ = "0.1.0"
 
@@ -16,6 +17,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "break_test": "breaklib.api",
     "wald_path": "breaklib.api",
+    "read_data": "breaklib.reading",
     "load_series": "breaklib.datasets",
 }
 
