@@ -29,7 +29,7 @@ def workload(regression: Regression, splits: int, covs: Sequence[Covariance]) ->
     nobs, n = regression.nobs, regression.p + regression.fixed.shape[1]
     pairs = (n + 1) * (n + 2) / 2
     by_rows = splits * nobs * pairs
-    by_moments = (2.5 * splits + 2 * nobs) * (pairs + 8) * pairs + 32 * splits * pairs
+    by_moments = (3 * splits + 2.3 * nobs) * (pairs + 8) * pairs + 32 * splits * pairs
     expand = "hc0" in covs and by_moments < by_rows and 24 * pairs**2 < MOST_BYTES / 8
     meat = {"hc0": by_moments if expand else by_rows, "homoskedastic": 0, "lm": 16 * splits * pairs, "hc3": 2 * by_rows}
     return Workload(

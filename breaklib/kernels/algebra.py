@@ -1,8 +1,10 @@
 """Linear algebra for the kernels. A matrix of lane values with c columns keeps entry (i, j) in row i * c + j."""
 
+from typing import Any
+
 import numpy as np
 
-from breaklib.kernels.lanes import LANES, get, kernel, put, summing_kernel
+from breaklib.kernels.lanes import get, inverse_root, kernel, put, summing_kernel
 from breaklib.options import Floats
 
 
@@ -33,31 +35,42 @@ def add_product(out: Floats, scalars: Floats, values: Floats, start: int) -> Non
 
 
 @kernel
-def add_cross(out: Floats, left: Floats, right: Floats, inner: int, symmetric: bool) -> None:
-    """out += left right', for lane matrices with `inner` columns. If `symmetric`, only the lower triangle is valid."""
-    rows, columns = len(left) // inner, len(right) // inner
-    for i0 in range(0, rows, 2):
-        i1 = min(i0 + 1, rows - 1)
-        for j0 in range(0, i1 + 1 if symmetric else columns, 3):
-            j1, j2 = min(j0 + 1, columns - 1), min(j0 + 2, columns - 1)
-            upper, lower = i0 * columns, i1 * columns
-            s0, s1, s2 = get(out, upper + j0), get(out, upper + j1), get(out, upper + j2)
-            t0, t1, t2 = get(out, lower + j0), get(out, lower + j1), get(out, lower + j2)
-            for r in range(inner):
-                a, b = get(left, i0 * inner + r), get(left, i1 * inner + r)
-                x, y, z = get(right, j0 * inner + r), get(right, j1 * inner + r), get(right, j2 * inner + r)
-                s0, s1, s2 = s0 + a * x, s1 + a * y, s2 + a * z
-                t0, t1, t2 = t0 + b * x, t1 + b * y, t2 + b * z
-            for column, s, t in ((j0, s0, t0), (j1, s1, t1), (j2, s2, t2)):
-                put(out, upper + column, s)
-                put(out, lower + column, t)
+def _three(array: Floats, base: int, first: int, second: int, third: int) -> Any:
+    return get(array, base + first), get(array, base + second), get(array, base + third)
 
 
 @kernel
-def cholesky(matrix: Floats, size: int, least_pivot: Floats) -> None:
+def _add_multiple(sums: Any, factor: Any, values: Any) -> Any:
+    return sums[0] + factor * values[0], sums[1] + factor * values[1], sums[2] + factor * values[2]
+
+
+@kernel
+def add_cross(out: Floats, left: Floats, right: Floats, inner: int, symmetric: bool) -> None:
+    """out += left right', for lane matrices with `inner` columns. If `symmetric`, only the lower triangle is valid."""
+    rows, columns = len(left) // inner, len(right) // inner
+    for i0 in range(0, rows, 4):
+        i1, i2, i3 = min(i0 + 1, rows - 1), min(i0 + 2, rows - 1), min(i0 + 3, rows - 1)
+        for j0 in range(0, i3 + 1 if symmetric else columns, 3):
+            j1, j2 = min(j0 + 1, columns - 1), min(j0 + 2, columns - 1)
+            s0, s1 = _three(out, i0 * columns, j0, j1, j2), _three(out, i1 * columns, j0, j1, j2)
+            s2, s3 = _three(out, i2 * columns, j0, j1, j2), _three(out, i3 * columns, j0, j1, j2)
+            for r in range(inner):
+                x = _three(right, r, j0 * inner, j1 * inner, j2 * inner)
+                s0 = _add_multiple(s0, get(left, i0 * inner + r), x)
+                s1 = _add_multiple(s1, get(left, i1 * inner + r), x)
+                s2 = _add_multiple(s2, get(left, i2 * inner + r), x)
+                s3 = _add_multiple(s3, get(left, i3 * inner + r), x)
+            for row, sums in ((i0, s0), (i1, s1), (i2, s2), (i3, s3)):
+                put(out, row * columns + j0, sums[0])
+                put(out, row * columns + j1, sums[1])
+                put(out, row * columns + j2, sums[2])
+
+
+@kernel
+def cholesky(matrix: Floats, size: int, least: Floats) -> None:
     """Replace the lower triangle by its Cholesky factor L, with 1 / L[j, j] on the diagonal.
 
-    A lane turns NaN if one of its pivots is not above `least_pivot`.
+    A lane turns NaN if one of its pivots is not above `least`.
     """
     for j in range(size):
         diagonal = j * size + j
@@ -65,13 +78,7 @@ def cholesky(matrix: Floats, size: int, least_pivot: Floats) -> None:
             entry = get(matrix, i * size + j)
             for r in range(j):
                 entry = entry - get(matrix, i * size + r) * get(matrix, j * size + r)
-            if i > j:
-                put(matrix, i * size + j, entry * get(matrix, diagonal))
-            else:
-                put(matrix, diagonal, entry)
-                for lane in range(LANES):
-                    pivot = matrix[diagonal, lane]
-                    matrix[diagonal, lane] = 1 / np.sqrt(pivot if pivot > least_pivot[lane] else np.nan)
+            put(matrix, i * size + j, entry * get(matrix, diagonal) if i > j else inverse_root(entry, get(least, 0)))
 
 
 @kernel

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from llvmlite import binding, ir
 from numba import njit, types
+from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic, models, overload, register_model
 
 from breaklib.options import Floats
@@ -70,6 +71,18 @@ def put(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, types.intp, value), generate
+
+
+@intrinsic
+def inverse_root(typing_context: Any, value: Any, least: Any) -> Any:
+    """1 / sqrt(value) in the lanes where value is above `least`, and NaN in the others."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        root = get_or_insert_function(builder.module, ir.FunctionType(VECTOR, [VECTOR]), f"llvm.sqrt.v{LANES}f64")
+        checked = builder.select(builder.fcmp_ordered(">", *args), args[0], VECTOR([np.nan] * LANES))
+        return builder.fdiv(VECTOR([1.0] * LANES), builder.call(root, [checked]))
+
+    return lanes(lanes, lanes), generate
 
 
 def _define(symbol: Any, instruction: str) -> None:

@@ -74,11 +74,12 @@ def _inverse_form(out: Floats, factor: Floats, score: Floats, solved: Floats) ->
 def _residual_weights(c: Floats, bread: Floats, shift: Floats, sign: float) -> None:
     """c = (sign * bread' shift, 1), so that the regime's residual is z'c."""
     n = len(c) - 1
-    clear(c)
+    for i in range(n):
+        total = get(shift, 0) * get(bread, i)
+        for j in range(1, len(shift)):
+            total = total + get(shift, j) * get(bread, j * n + i)
+        put(c, i, sign * total)
     put(c, n, 1.0)
-    for j in range(len(shift)):
-        for i in range(n):
-            put(c, i, get(c, i) + sign * get(shift, j) * get(bread, j * n + i))
 
 
 @kernel
@@ -157,8 +158,8 @@ def wald_paths(
     breads, both_c = (allocate(p * n), allocate(p * n)), allocate(2 * (n + 1))
     cs = (both_c[: n + 1], both_c[n + 1 :])
     factor, covariance, shift = allocate(p * p), allocate(p * p), allocate(p)
-    gain, statistic = allocate(np.int64(1)), allocate(np.int64(1))
-    block, least, block_ssr = np.zeros(LANES, np.int64), np.zeros(LANES), np.zeros(LANES)
+    gain, statistic, least = allocate(np.int64(1)), allocate(np.int64(1)), allocate(np.int64(1))
+    block, block_ssr = np.zeros(LANES, np.int64), np.zeros(LANES)
     groups = (pairs + LANES - 1) // LANES if expand else 0
     early, late, whole = allocate(groups * packed), allocate(groups * packed), allocate(groups * packed)
     moments = (early.reshape((groups, packed, LANES)), late.reshape((groups, packed, LANES)))
@@ -173,7 +174,7 @@ def wald_paths(
             return
         used = min(LANES, len(splits) - begin)
         for lane in range(LANES):
-            block[lane], least[lane] = splits[begin + min(lane, used - 1)], COLLINEAR
+            block[lane] = splits[begin + min(lane, used - 1)]
         low, high = block[0], block[-1]
 
         _sum_to_splits(sums, running, products, ones, done, block, scratch)
@@ -184,6 +185,7 @@ def wald_paths(
                 put(breads[1], j * n + i, get(sums, pair(i, j)))
         clear(factor)
         add_cross(factor, breads[0], breads[1], n, np.bool_(True))
+        put(least, 0, COLLINEAR)
         cholesky(factor, p, least)
         _inverse_form(gain, factor, score, shift)
         solve_upper(factor, shift)
@@ -220,10 +222,9 @@ def wald_paths(
                         leverage = (by_row if cov == HC3 else by_row[:0], form[:packed])
                         add_rows(meat, rows, products, cs[regime], span, block, second, leverage, scratch)
                     _add_sandwich(covariance, breads[regime], meat, n, half, square)
-                for lane in range(LANES):
-                    least[lane] = 0.0
-                    for j in range(p):
-                        least[lane] += SINGULAR * covariance[j * p + j, lane]
+                clear(least)
+                for j in range(p):
+                    put(least, 0, get(least, 0) + SINGULAR * get(covariance, j * p + j))
                 cholesky(covariance, p, least)
                 _inverse_form(statistic, covariance, score, shift)
             for lane in range(used):
