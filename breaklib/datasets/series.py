@@ -108,7 +108,7 @@ def data_statement(*names: Name, source: Source | None = None) -> str:
     return text
 
 
-def shipped(folder: Literal["series", "paper", "results"]) -> Path:
+def shipped(folder: Literal["series", "paper", "results", "r"]) -> Path:
     """A folder of the repository's data/, which a wheel carries inside the package."""
     package = Path(__file__).resolve().parents[1]
     return (package / "_data" if (package / "_data").is_dir() else package.parent / "data") / folder

@@ -1,0 +1,42 @@
+# Every target but clean first sets up $(VENV) with the packages pinned in requirements.txt.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: help setup book test test-book lab data bench reproduce lint clean
+
+help: ## List the targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-10s %s\n", $$1, $$2}'
+
+setup: ## Set up the environment, with R where it can be had
+	@"$(PYTHON)" scripts/setup_env.py "$(VENV)"
+
+book: setup ## Run the chapters that changed and render the book to _build/html
+	"$(BIN)/jupyter-book" build . --warningiserror --keep-going
+
+test: setup ## Run the tests
+	"$(BIN)/python" -m pytest -m "not browser" $(ARGS)
+
+test-book: book ## Check the built book in headless Chromium
+	"$(BIN)/python" -m pytest -m browser $(ARGS)
+
+lab: book ## Open the chapters in JupyterLab, as copies in notebooks/
+	@"$(BIN)/python" scripts/lab.py $(ARGS)
+
+data: setup ## Download the paper's three series from FRED
+	@"$(BIN)/python" -m breaklib.datasets
+
+bench: setup ## Time breaklib beside R's strucchange
+	"$(BIN)/python" benchmarks/run.py $(ARGS)
+
+reproduce: setup ## Recompute the stored results in data/results (hours)
+	"$(BIN)/breaklib" simulate --all --output data/results
+	@for script in $(sort $(wildcard data/make_*.py)); do echo "$$script"; "$(BIN)/python" "$$script" || exit; done
+
+lint: setup ## Check style and types
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+
+clean: ## Delete the built book and the tools' caches
+	rm -rf _build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache

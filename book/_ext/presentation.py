@@ -1,0 +1,44 @@
+"""Fold each solution's code in with its text, report cells that warn, and drop scripts that name other hosts."""
+
+import re
+
+from docutils import nodes
+from notebooks import executed_notebook, hidden_stderr
+from sphinx.util import logging
+
+logger = logging.getLogger(__name__)
+
+
+def fold_solutions(app, doctree):
+    """Move a cell tagged `solution` into the solution box before it."""
+    for cell in list(doctree.findall(nodes.container)):
+        if "tag_solution" in cell["classes"]:
+            box = cell.previous_sibling()
+            if isinstance(box, nodes.admonition) and "solution" in box["classes"]:
+                cell.parent.remove(cell)
+                box.append(cell)
+            else:
+                logger.warning("A cell tagged 'solution' must follow a box of class 'solution'.", location=cell)
+
+
+def report_warnings(app, doctree):
+    """A Python warning that the page does not show is a warning of the build."""
+    if notebook := executed_notebook(app.env, app.env.docname):
+        for output in (output for cell in notebook.cells for output in hidden_stderr(cell)):
+            for line in re.findall(r"\w*Warning: .*", output.text):
+                logger.warning(f"A cell gave {line}", location=app.env.docname)
+
+
+def drop_thebe(app, pagename, templatename, context, doctree):
+    """Jupyter Book adds Thebe, which runs cells on a remote server, even when it is switched off."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes.get('body', '')}".lower()
+    ]
+
+
+def setup(app):
+    app.connect("doctree-read", fold_solutions)
+    app.connect("doctree-read", report_warnings, priority=900)
+    app.connect("html-page-context", drop_thebe, priority=900)
