@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from breaklib.api import break_test as break_test
     from breaklib.api import wald_path as wald_path
     from breaklib.datasets import load_series as load_series
+    from breaklib.design import growth as growth
     from breaklib.reading import read_data as read_data
 
 __version__ = "0.1.0"
@@ -19,6 +20,7 @@ _HOMES = {
     "wald_path": "breaklib.api",
     "read_data": "breaklib.reading",
     "load_series": "breaklib.datasets",
+    "growth": "breaklib.design",
 }
 
 __all__ = ["BreakTestError", "BreakTestWarning", *_HOMES]

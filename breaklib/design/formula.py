@@ -1,0 +1,192 @@
+"""A model written as a formula. It sees the frame's columns and a fixed list of transforms, nothing else."""
+
+import ast
+import re
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from breaklib.design.columns import find_column, from_series, matching
+from breaklib.design.dating import single_level, with_dates
+from breaklib.design.model import Column
+from breaklib.design.timeline import Timeline
+from breaklib.errors import BreakTestError
+
+# Transforms that learn from the data: knots, means, orthogonal polynomials.
+LEARNED = ("bs", "cr", "cc", "poly", "center", "scale")
+ELEMENTWISE = {"abs": np.abs, "sqrt": np.sqrt, "sin": np.sin, "cos": np.cos}
+TRANSFORMS = (*LEARNED, "lag", "log", "log10", "log2", "exp", *ELEMENTWISE, "C", "I")
+NUMPY_EXTRAS = ("where", "clip", "round", "pi", "e", "nan")
+SYNTAX = (ast.BinOp, ast.UnaryOp, ast.Compare, ast.List, ast.Tuple, ast.Constant, ast.keyword)
+OPERATORS = (ast.operator, ast.unaryop, ast.cmpop, ast.expr_context)
+
+
+@dataclass
+class Formula:
+    """A parsed formula.
+
+    `variables` maps each name, as the formula spells it, to whether it is taken as categories. `reach` is the
+    number of periods that its lag() calls look back.
+    """
+
+    text: str
+    sides: Any
+    intercept: bool
+    variables: dict[str, bool] = field(default_factory=dict)
+    reach: int = 0
+
+    def columns(self, data: pd.DataFrame) -> list[Column]:
+        """The frame's columns that the formula uses, in the order of `variables`."""
+        columns = []
+        for name, categorical in self.variables.items():
+            label = find_column(data, name)
+            series = data[label]
+            words = series.dtype.kind == "O" and pd.to_numeric(series.astype(object), errors="coerce").isna().all()
+            if columns and (isinstance(series.dtype, pd.CategoricalDtype) or words or categorical):
+                coded = pd.Categorical(series)
+                codes = np.where(coded.codes >= 0, coded.codes, np.nan)
+                columns.append(Column(str(label), codes, single_level(series.index), levels=coded.categories))
+            else:
+                columns.append(from_series(series, str(label)))
+        return columns
+
+    def evaluate(self, columns: list[Column], timeline: Timeline, asked: range, lead: int) -> list[Column]:
+        """y and then the regressors. Knots and the like come from the `asked` rows and the `lead` before them."""
+        response = self._side(self.sides.lhs, columns, timeline, range(len(timeline)))
+        if len(response) != 1:
+            raise BreakTestError(f"The left side of the formula {self.text!r} must be one series of numbers.")
+        rows = range(max(0, asked.start - lead - self.reach), asked.stop)
+        return response + self._side(self.sides.rhs, columns, timeline, rows)
+
+    def _side(self, side: Any, columns: list[Column], timeline: Timeline, rows: range) -> list[Column]:
+        from formulaic.transforms import TRANSFORMS as LIBRARY
+
+        part = timeline.take(slice(rows.start, rows.stop))
+        frame, blank = pd.DataFrame(index=range(len(rows))), np.zeros(len(rows), dtype=bool)
+        for name, column in zip(self.variables, columns, strict=True):
+            values = frame[name] = column.values[rows.start : rows.stop]
+            if column.levels is not None and side is self.sides.rhs:
+                codes = np.nan_to_num(values, nan=-1).astype(int)
+                frame[name] = pd.Categorical.from_codes(codes, column.levels).remove_unused_categories()
+                blank |= codes < 0
+
+        def lag(x: Any, k: int = 1) -> pd.Series:
+            return pd.Series(part.lagged(np.asarray(x, dtype=np.float64), k))
+
+        context = {name: _skipping_missing(LIBRARY[name]) for name in LEARNED} | ELEMENTWISE | {"lag": lag}
+        try:
+            with np.errstate(all="ignore"), warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                matrix = side.get_model_matrix(frame, context=context, na_action="ignore")
+                numbers = matrix.to_numpy(dtype=np.float64)
+        except Exception as error:  # a transform may raise anything
+            raise BreakTestError(f"The formula {self.text!r} cannot be evaluated: {_gist(error)}") from None
+        full = np.full((len(timeline), numbers.shape[1]), np.nan)
+        full[rows.start : rows.stop] = np.where(blank[:, None], np.nan, numbers)
+        spelling = {name: column.name for name, column in zip(self.variables, columns, strict=True)}
+        result = []
+        for term, positions in matrix.model_spec.term_indices.items():
+            group = str(term) if len(positions) > 1 else None
+            for j in positions if str(term) != "1" else ():
+                name = str(matrix.columns[j])
+                result.append(Column(spelling.get(name, name), full[:, j], group=group))
+        return result
+
+
+def _skipping_missing(transform: Callable[..., Any]) -> Callable[..., Any]:
+    """The transform applied to the finite values only. Missing and infinite values pass through it."""
+
+    def apply(x: Any, *args: Any, **kwargs: Any) -> Any:
+        values = np.asarray(x, dtype=np.float64)
+        known = np.isfinite(values)
+        result = transform(values[known], *args, **kwargs)
+        result = getattr(result, "__wrapped__", result)
+        if isinstance(result, dict):
+            result = np.column_stack([column for key, column in result.items() if not str(key).startswith("__")])
+        full = np.repeat(values[:, None], np.size(result) // known.sum(), axis=1)
+        full[known] = np.reshape(result, (known.sum(), -1))
+        return full[:, 0] if full.shape[1] == 1 else dict(enumerate(full.T, start=1))
+
+    return apply
+
+
+def _gist(error: Exception) -> str:
+    lines = re.sub(r"\x1b\[[0-9;]*m", "", str(error)).strip().splitlines()
+    return lines[0] if lines else type(error).__name__
+
+
+def parse_formula(text: str, data: pd.DataFrame, constant: bool) -> Formula:
+    import formulaic
+
+    left, _, right = text.partition("~")
+    if re.search(dot := r"(?<![\w.)`])\.(?![\w.])", right):  # "." stands for all the other columns
+        taken = with_dates(data.reset_index(drop=True))[1]
+        taken += [label for name in re.findall(r"(?<=`)[^`]+(?=`)|[\w.]+", left) for label in matching(data, name)]
+        others = " + ".join(f"`{label}`" for label in data.columns if label not in taken)
+        right = re.sub(dot, lambda _: f"({others or 1})", right)
+    try:
+        sides: Any = formulaic.Formula(f"{left}~{right}" + ("" if constant else " - 1"))
+        left_terms, right_terms = list(sides.lhs), list(sides.rhs)
+        factors = [factor for term in left_terms + right_terms for factor in term.factors]
+    except AttributeError:
+        raise BreakTestError(f"The formula {text!r} must have the form 'y ~ a + b', with no '|'.") from None
+    except Exception as error:  # the parser passes on Python's own errors too
+        raise BreakTestError(f"The formula {text!r} cannot be read: {_gist(error)}") from None
+    formula = Formula(text, sides, intercept=any(str(term) == "1" for term in right_terms))
+    for factor in factors:
+        if factor.eval_method.value == "lookup":
+            formula.variables.setdefault(factor.expr, False)
+        elif factor.eval_method.value == "python":
+            _read_expression(factor.expr, formula)
+    if not formula.variables:
+        raise BreakTestError(f"The formula {text!r} names no column. Write it as 'y ~ a + b'.")
+    return formula
+
+
+def _read_expression(code: str, formula: Formula) -> None:
+    """Record the variables and the lags of one factor, and refuse anything but arithmetic and the transforms."""
+    quoted = {f"_quoted_{j}": name for j, name in enumerate(re.findall(r"`([^`]*)`", code))}
+    aliases = iter(quoted)
+
+    def refuse(what: str) -> BreakTestError:
+        return BreakTestError(
+            f"The formula cannot use {what}. It takes columns, arithmetic, numpy's elementwise functions such as "
+            f"np.maximum, and: {', '.join(TRANSFORMS)}. Compute anything else as a column first."
+        )
+
+    def from_numpy(node: ast.AST) -> bool:
+        if not (isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name) and node.value.id == "np"):
+            return False
+        return node.attr in NUMPY_EXTRAS or isinstance(vars(np).get(node.attr), np.ufunc)
+
+    def visit(node: ast.AST, reach: int, categorical: bool = False) -> None:
+        if isinstance(node, ast.Name):
+            name = quoted.get(node.id, node.id)
+            formula.variables[name] = formula.variables.get(name, False) or categorical
+            formula.reach = max(formula.reach, reach)
+        elif isinstance(node, ast.Call):
+            function = ast.unparse(node.func)
+            if function not in TRANSFORMS and not from_numpy(node.func):
+                raise refuse(f"{function}()")
+            arguments = [*node.args, *(keyword.value for keyword in node.keywords)]
+            if function == "lag":
+                k = getattr(arguments[1], "value", None) if len(arguments) > 1 else 1
+                if type(k) is not int:
+                    raise BreakTestError(f"The lag in {ast.unparse(node)} must be a whole number, 0 or more.")
+                reach += k
+            for argument in arguments:
+                visit(argument, reach, function == "C")
+        elif isinstance(node, SYNTAX):
+            for child in ast.iter_child_nodes(node):
+                visit(child, reach)
+        elif not (isinstance(node, OPERATORS) or from_numpy(node)):
+            raise refuse(ast.unparse(node))
+
+    try:
+        visit(ast.parse(re.sub(r"`[^`]*`", lambda _: next(aliases), code).strip(), mode="eval").body, 0)
+    except SyntaxError:
+        raise BreakTestError(f"The formula {formula.text!r} cannot be read at {code!r}.") from None

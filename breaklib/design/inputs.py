@@ -1,0 +1,190 @@
+"""Read `y`, `x`, `fixed`, `data`, `ar` and `lags` into series on one timeline."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from breaklib.design.align import align
+from breaklib.design.columns import as_frame, items_of, matching, to_columns
+from breaklib.design.fitted import is_model, read_fitted
+from breaklib.design.formula import parse_formula
+from breaklib.design.model import Column, Remarks, Term
+from breaklib.design.rank import is_constant
+from breaklib.design.sample import row_range
+from breaklib.design.timeline import Timeline
+from breaklib.design.words import join
+from breaklib.errors import BreakTestError
+from breaklib.options import check_count
+
+CONSTANT_NAMES = ("const", "constant", "intercept")
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """The model before its rows are chosen. `terms` leaves out the constant and the lags of y.
+
+    `ar` lists the lags of y, or names the criterion that will choose them.
+    """
+
+    timeline: Timeline
+    asked: range
+    y: Column
+    terms: list[Term]
+    constant: bool | str
+    ar: list[int] | range | str
+    ar_fixed: bool
+
+
+def lag_list(name: str, value: Any, least: int) -> list[int] | range:
+    """A number n as the lags 1..n, or a list of lags, each `least` or more, in order."""
+    option = f"{name} (--{name})"
+    if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim == 1):
+        lags = sorted(check_count(f"Each lag in {option}", lag, least) for lag in value)
+        if len(set(lags)) < len(lags) or not (lags or least):
+            raise BreakTestError(f"{option} must list each lag once; got {value!r}.")
+        return lags
+    if name == "ar" and not isinstance(value, Integral):
+        raise BreakTestError(f'{option} must be a whole number, a list of lags, "aic" or "bic"; got {value!r}.')
+    return range(1, check_count(option, value, 0) + 1) or ([] if least else [0])
+
+
+def read_inputs(
+    y: Any, x: Any, fixed: Any, data: Any, *, ar: Any, lags: Any, constant: Any, start: Any, end: Any, remarks: Remarks
+) -> Inputs:
+    if not isinstance(constant, bool | np.bool_) and not (isinstance(constant, str) and constant == "fixed"):
+        raise BreakTestError(f'constant={constant!r} is not known. Choose from: True, False, "fixed".')
+    orders = ar.lower() if isinstance(ar, str) and ar.lower() in ("aic", "bic") else lag_list("ar", ar, 1)
+    frame = None if data is None else as_frame(data)
+    x_items, fixed_items = items_of(x), items_of(fixed)
+    formula = None
+    if is_model(y):
+        fitted = read_fitted(y, remarks)
+        given = {"x=": bool(x_items), "lags=": lags is not None, "ar=": fitted.ar is not None and bool(orders)}
+        if clashes := [name for name, present in given.items() if present]:
+            raise BreakTestError(f"A fitted model brings its own regressors, so {join(clashes)} cannot be given too.")
+        columns, orders = [fitted.y, *fitted.x], orders if fitted.ar is None else fitted.ar
+        has_constant = any(is_constant(c.values[~np.isnan(c.values)]) for c in fitted.x)
+        if has_constant and not constant:
+            raise BreakTestError("constant=False, but the fitted model has a constant. Fit it without one.")
+        constant = _own_constant(constant, has_constant, "fitted model")
+    elif isinstance(y, str) and "~" in y and (frame is None or not matching(frame.columns, y)):
+        if frame is None:
+            raise BreakTestError(f"The formula {y!r} needs data=, the frame that holds its columns.")
+        if x_items:
+            raise BreakTestError("A formula names its own regressors, so x= (--x) cannot be given too.")
+        formula = parse_formula(y, frame, bool(constant))
+        columns, constant = formula.columns(frame), _own_constant(constant, formula.intercept, "formula")
+    else:
+        if frame is not None and not any(isinstance(item, str) for item in [y, *x_items, *fixed_items]):
+            raise BreakTestError("data= is given, but y, x and fixed name none of its columns. Name them, or omit it.")
+        columns = [_response(y, frame), *_gather(x_items, "x", frame)]
+
+    # A name in fixed= is a column of the data, unless it is one of the model's own regressors.
+    names = [item for item in fixed_items if isinstance(item, str)]
+    stable = _gather([item for item in fixed_items if not isinstance(item, str)], "fixed", frame)
+    extra = {name: to_columns(name, "fixed", frame)[0] for name in names if frame is not None and matching(frame, name)}
+    explicit = [item for item in x_items if isinstance(item, str)]
+    if both := [name for name in extra if matching(explicit, name)]:
+        raise BreakTestError(f"{join(both)} is in both x= (--x) and fixed= (--fixed). Give it in only one of them.")
+    timeline, aligned, _ = align([*columns, *stable, *extra.values()], remarks)
+    asked = row_range(timeline, start, end)
+    columns, stable = aligned[: len(columns)], aligned[len(columns) : len(columns) + len(stable)]
+    extra = dict(zip(extra, aligned[len(aligned) - len(extra) :], strict=True))
+    if formula is not None:
+        values = lags.values() if isinstance(lags, Mapping) else [0 if lags is None else lags]
+        lead = max((lag_list("lags", value, 0)[-1] for value in values), default=0)
+        columns = formula.evaluate(columns, timeline, asked, lead)
+    response, regressors = columns[0], columns[1:]
+
+    ar_fixed = False
+    for name in names:
+        word = name.strip().lower()
+        if own := _called(regressors, name):
+            regressors = [replace(column, fixed=True) if column in own else column for column in regressors]
+        elif word == "ar" and orders:
+            if name in extra:
+                raise BreakTestError(f"fixed={name!r} could be the lags of y or a column. Rename the column.")
+            ar_fixed = True
+        elif name in extra:
+            stable.append(extra[name])
+        elif word in CONSTANT_NAMES and constant:
+            constant = "fixed"
+        else:
+            valid = [c.group or c.name for c in regressors] + ([] if frame is None else list(map(str, frame.columns)))
+            valid += ["const"] * bool(constant) + ["ar"] * bool(orders)
+            raise BreakTestError(
+                f"fixed= (--fixed) names {name!r}, which is no column and no part of the model. "
+                f"Choose from: {join(dict.fromkeys(valid), 60) or 'nothing; pass the series itself'}."
+            )
+    if not isinstance(orders, str) and orders:
+        _check_reach("ar", orders, timeline)
+    terms = _lagged(regressors, [replace(column, fixed=True) for column in stable], lags, timeline)
+    return Inputs(
+        timeline, asked, response, terms, constant if constant == "fixed" else bool(constant), orders, ar_fixed
+    )
+
+
+def _own_constant(constant: Any, present: bool, source: str) -> Any:
+    if not present and constant == "fixed":
+        raise BreakTestError(f'constant="fixed", but the {source} has no constant.')
+    return constant if present else False
+
+
+def _response(y: Any, frame: pd.DataFrame | None) -> Column:
+    columns = to_columns(y, "y", frame)
+    if len(columns) != 1:
+        names = f" ({join(column.name for column in columns)})" if columns and columns[0].name else ""
+        raise BreakTestError(f"y must be one series, but it has {len(columns)} columns{names}. Choose one (--y).")
+    return replace(columns[0], name=columns[0].name or "y")
+
+
+def _gather(items: list[Any], role: str, frame: pd.DataFrame | None) -> list[Column]:
+    """The columns of all the items. Those without a name become x, or x1, x2 and so on."""
+    columns = [column for item in items for column in to_columns(item, role, frame)]
+    return [
+        replace(column, name=column.name or (role if len(columns) == 1 else f"{role}{j}"))
+        for j, column in enumerate(columns, start=1)
+    ]
+
+
+def _called(columns: list[Column], name: str) -> list[Column]:
+    """The columns of that name, or of the formula term of that name."""
+
+    def tight(text: str | None) -> str:
+        return "".join((text or "~").split())
+
+    found = matching([tight(text) for column in columns for text in (column.name, column.group)], tight(name))
+    return [column for column in columns if tight(column.name) in found or tight(column.group) in found]
+
+
+def _check_reach(name: str, lags: list[int] | range, timeline: Timeline) -> None:
+    if lags[-1] >= len(timeline):
+        raise BreakTestError(
+            f"{name}= (--{name}) asks for lag {lags[-1]}, but the data have only {len(timeline)} rows. Use fewer lags."
+        )
+
+
+def _lagged(regressors: list[Column], stable: list[Column], lags: Any, timeline: Timeline) -> list[Term]:
+    """Each series at its lags. A mapping may name any series; a number or a list applies to those of x."""
+    columns = regressors + stable
+    chosen: dict[Column, list[int] | range] = {}
+    if isinstance(lags, Mapping):
+        for name, value in lags.items():
+            if not (found := _called(columns, str(name))):
+                valid = join(dict.fromkeys(column.group or column.name for column in columns), 60) or "none"
+                raise BreakTestError(f"lags= names {name!r}, which is no regressor. The regressors are: {valid}.")
+            chosen |= dict.fromkeys(found, lag_list("lags", value, 0))
+    elif lags is not None:
+        orders = lag_list("lags", lags, 0)
+        if not regressors and orders[-1] > 0:
+            raise BreakTestError(
+                "lags= (--lags) lags the regressors x, but there are none. For lags of y use ar= (--ar)."
+            )
+        chosen = dict.fromkeys(regressors, orders)
+    for orders in chosen.values():
+        _check_reach("lags", orders, timeline)
+    return [Term(column, lag, column.fixed) for column in columns for lag in chosen.get(column, [0])]

@@ -1,0 +1,123 @@
+"""The design, and the pieces that it is built from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from breaklib.design.timeline import Timeline
+from breaklib.design.words import join, lags_of
+from breaklib.options import Floats, Ints
+from breaklib.regression import Regression
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One series, with NaN where it is missing.
+
+    Attributes
+    ----------
+    index : Index or None
+        The user's row labels. None for an array, and once the series lies on a timeline.
+    levels : Index or None
+        The categories of a formula's categorical variable; `values` then holds their codes.
+    group : str or None
+        The formula term, if the series is one of several columns that the term makes.
+    """
+
+    name: str
+    values: Floats
+    index: pd.Index | None = None
+    fixed: bool = False
+    levels: pd.Index | None = None
+    group: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """One regressor: a series at one lag."""
+
+    column: Column
+    lag: int = 0
+    fixed: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.column.name}.L{self.lag}" if self.lag else self.column.name
+
+
+@dataclass
+class Remarks:
+    """What to tell the user, gathered while a design is built."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A checked regression, its dates and the splits to try.
+
+    Attributes
+    ----------
+    regression : Regression
+    timeline : Timeline
+        The place in time of each row.
+    y_name, x_names, fixed_names
+        The names of y and of the columns of `regression.x` and `regression.fixed`.
+    description : str
+        The regressors in words.
+    ar : int
+        The longest lag of y that `ar` put in the model.
+    splits : int array
+        Split k lies between rows k - 1 and k, counted from 0.
+    window : (float, float)
+        The first and last fraction of the sample searched, for the null laws.
+    known_date : bool
+        Whether the user named the one split to test.
+    notes, warnings : tuple of str
+        Plain information, and what should be known before the result is used.
+    """
+
+    regression: Regression
+    timeline: Timeline
+    y_name: str
+    x_names: tuple[str, ...]
+    fixed_names: tuple[str, ...]
+    description: str
+    ar: int
+    splits: Ints
+    window: tuple[float, float]
+    known_date: bool
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def labels(self) -> pd.Index:
+        """The user's own label of each row; 0-based input positions for arrays."""
+        return self.timeline.labels
+
+    @property
+    def times(self) -> pd.DatetimeIndex | None:
+        """The first instant of each row, for a plot's axis; None for undated data."""
+        return self.timeline.times
+
+    def label_text(self, row: int) -> str:
+        """A row's date as it is printed: 1963Q3, 2004-12, 2003, 2020-03-13."""
+        return self.timeline.text(row)
+
+
+def describe(terms: Sequence[Term], constant: Column | None) -> str:
+    """The regressors in words: "a constant and 4 lags of GDPC1"."""
+
+    def phrases(fixed: bool) -> list[str]:
+        lags: dict[str, set[int]] = {}
+        chosen = [term for term in terms if term.fixed == fixed]
+        for term in chosen:
+            if term.column is not constant:
+                lags.setdefault(term.column.group or term.column.name, set()).add(term.lag)
+        first = ["a constant"] if any(term.column is constant for term in chosen) else []
+        return first + [lags_of(name, sorted(orders)) for name, orders in lags.items()]
+
+    breaking, stable = join(phrases(False), 8), join(phrases(True), 8)
+    return f"{breaking}, with no break in {stable.replace('a constant', 'the constant', 1)}" if stable else breaking

@@ -1,0 +1,152 @@
+"""The regressors on the sample's rows: one constant, no redundant column, and the lags of y found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from breaklib.design.model import Column, Remarks, Term
+from breaklib.design.rank import ROUNDING, dependencies, is_constant, perfect_fit
+from breaklib.design.timeline import Timeline
+from breaklib.design.words import count, join
+from breaklib.errors import BreakTestError
+from breaklib.options import Floats, Ints
+from breaklib.regression import Regression
+
+# The longest lag of y that is looked for among the user's own columns: a year of daily data.
+LONGEST_HANDMADE_LAG = 366
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """y and the regressors on the sample's rows. `constant` is the series of the constant term, if there is one."""
+
+    y: Floats
+    values: Floats
+    terms: list[Term]
+    constant: Column | None = None
+
+    def keep(self, columns: Sequence[int]) -> "Table":
+        return replace(self, values=self.values[:, list(columns)], terms=[self.terms[j] for j in columns])
+
+    @property
+    def p(self) -> int:
+        return sum(not term.fixed for term in self.terms)
+
+
+def with_constant(table: Table, constant: bool | str, remarks: Remarks) -> Table:
+    """Put the constant first: the user's own column if there is one, else a new one unless `constant` is False."""
+    own = [j for j, values in enumerate(table.values.T) if values[0] != 0 and is_constant(values)]
+    if not own:
+        if not constant:
+            return table
+        term = Term(Column("const", np.ones(len(table.y))), fixed=constant == "fixed")
+        return Table(table.y, np.column_stack([term.column.values, table.values]), [term, *table.terms], term.column)
+    first = table.terms[own[0]]
+    # A constant among regressors that are lagged comes once for each lag.
+    table = table.keep([own[0], *(j for j, term in enumerate(table.terms) if term.column is not first.column)])
+    term = Term(first.column, fixed=first.fixed or constant == "fixed")
+    if constant and first.column.name.lower() not in ("const", "intercept"):
+        remarks.notes.append(f"{term.name} is constant over the sample, so it serves as the model's constant.")
+    return Table(table.y, table.values, [term, *table.terms[1:]], term.column)
+
+
+def independent(table: Table, y: Column, timeline: Timeline, remarks: Remarks) -> Table:
+    """Refuse a constant y, collinear regressors and a perfect fit.
+
+    A redundant column of a spline basis or of a full set of dummies is no fault of the user's. It is left
+    out where that changes neither the fit nor the hypothesis.
+    """
+    if is_constant(table.y):
+        raise BreakTestError(
+            f"{y.name} is constant: it is {table.y[0]:g} from {timeline.extent()}, so there is nothing to test."
+        )
+    terms = table.terms
+    order = sorted(
+        range(len(terms)),
+        key=lambda j: (terms[j].column is not table.constant, terms[j].fixed, terms[j].column.group is not None),
+    )
+    redundant = []
+    for position, earlier in dependencies(table.values[:, order]) if terms else ():
+        j, parts = order[position], [order[i] for i in earlier]
+        needs_constant = table.constant is not None and _needs_constant(table.values, j, parts)
+        spare = terms[j].column.group is not None or (needs_constant and _add_up_to_one(table.values[:, [j, *parts]]))
+        if not spare or (needs_constant and terms[0].fixed and not terms[j].fixed):
+            raise BreakTestError(_collinear(table, j, parts, needs_constant, timeline))
+        redundant.append(j)
+    if redundant:
+        remarks.notes.append(
+            f"Left out {join(terms[j].name for j in redundant)}, which the other regressors already span. "
+            "The model is the same."
+        )
+        table = table.keep([j for j in range(len(terms)) if j not in redundant])
+    if (fit := perfect_fit(table.values, table.y)) is not None:
+        raise BreakTestError(
+            f"{y.name} is an exact combination of {join(table.terms[j].name for j in fit)} from {timeline.extent()}: "
+            "a perfect fit leaves no residuals to test with. Remove the regressor that repeats or defines it."
+        )
+    return table
+
+
+def _needs_constant(values: Floats, j: int, parts: list[int]) -> bool:
+    """Whether column j, a combination of `parts` and the constant, is none of `parts` alone."""
+    return not any(dependencies(values[:, [*parts, j]]))
+
+
+def _add_up_to_one(values: Floats) -> bool:
+    return values.shape[1] > 1 and values.min() > -1e-9 and bool(np.abs(values.sum(axis=1) - 1).max() < 1e-9)
+
+
+def _collinear(table: Table, j: int, parts: list[int], needs_constant: bool, timeline: Timeline) -> str:
+    name = table.terms[j].name
+    if not parts:
+        value = table.values[0, j]
+        state = "zero" if value == 0 else f"{value:g}, and so collinear with the constant {table.terms[0].name},"
+        return f"{name} is {state} throughout the sample ({timeline.extent()}). Remove it, or use a longer sample."
+    names = [table.terms[i].name for i in parts] + ["the constant"] * needs_constant
+    return (
+        f"The regressors are collinear: {name} is a linear combination of {join(names)}, "
+        "so their coefficients cannot be told apart. Remove one of these columns."
+    )
+
+
+def to_regression(table: Table, y: Column, timeline: Timeline, rows: Ints, remarks: Remarks) -> Regression:
+    """The arrays, with the lags of y marked. The breaking terms must come first."""
+    lags = {j: term.lag for j, term in enumerate(table.terms) if term.column is y}
+    others = [j for j, term in enumerate(table.terms) if term.column not in (y, table.constant)]
+    handmade = {j: lag for j in others if (lag := _lag_of_y(table.values[:, j], y.values, timeline, rows))}
+    if handmade:
+        found = join(f"{table.terms[j].name} is lag {lag}" for j, lag in handmade.items())
+        remarks.notes.append(
+            f"Found {count(len(handmade), 'lag')} of {y.name} among the regressors ({found}), "
+            "treated like those that ar= adds."
+        )
+    lags = dict(sorted((lags | handmade).items()))
+    sample = timeline.take(rows)
+    lag_rows = np.array([sample.rows_back(lag) for lag in lags.values()], dtype=np.int64).reshape(len(lags), len(rows))
+    return Regression(
+        y=np.ascontiguousarray(table.y),
+        x=np.ascontiguousarray(table.values[:, : table.p]),
+        fixed=np.ascontiguousarray(table.values[:, table.p :]),
+        lag_columns=np.array(list(lags), dtype=np.int64),
+        lag_rows=np.ascontiguousarray(lag_rows.T),
+    )
+
+
+def _lag_of_y(values: Floats, y: Floats, timeline: Timeline, rows: Ints) -> int:
+    """The lag at which y equals `values` wherever both are known, if that is at least half of the rows; else 0."""
+    tolerance = ROUNDING * np.ptp(y[rows])
+
+    def agree(lags: Ints, positions: Ints) -> tuple[Ints, Ints]:
+        wanted = timeline.ticks[rows[positions]] - lags[:, None]
+        source = np.searchsorted(timeline.ticks, wanted)
+        error = np.abs(np.where(timeline.ticks[source] == wanted, y[source], np.nan) - values[positions])
+        return (error <= tolerance).sum(axis=1), (error > tolerance).sum(axis=1)
+
+    lags = np.arange(1, min(LONGEST_HANDMADE_LAG, len(rows) // 2) + 1)
+    probes = np.linspace(0, len(rows) - 1, 16).astype(np.int64)
+    for lag in lags[agree(lags, probes)[1] == 0]:
+        same, different = agree(np.array([lag]), np.arange(len(rows)))
+        if different[0] == 0 and 2 * same[0] >= len(rows):
+            return int(lag)
+    return 0
