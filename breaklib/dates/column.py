@@ -200,7 +200,7 @@ def index_from_labels(labels: list[Label], texts: Sequence[str], dayfirst: bool 
     return index
 
 
-def is_number(text: str) -> bool:
+def _is_bare_number(text: str) -> bool:
     """Whether a label could as well be a measurement."""
     return text.replace(",", ".").replace(".", "", 1).isdigit()
 
@@ -224,7 +224,7 @@ def parse_dates(values: Iterable[Any], *, dayfirst: bool | None = None) -> pd.In
     texts = ["" if absent else as_text(value) for value, absent in zip(given, missing, strict=True)]
     labels = [read_label(text) for text in texts]
     found = [label for label in labels if label]
-    if all(is_number(text) for text in texts if text):
+    if all(_is_bare_number(text) for text in texts if text):
         if len(found) < len(texts) - missing.sum() or any(label.year not in PLAUSIBLE_YEARS for label in found):
             return None
     if 2 * len(found) <= len(labels):
