@@ -10,7 +10,14 @@ if TYPE_CHECKING:
     from breaklib.api import wald_path as wald_path
     from breaklib.datasets import load_series as load_series
     from breaklib.design import growth as growth
+    from breaklib.laws import critical_value as critical_value
+    from breaklib.laws import pvalue as pvalue
+    from breaklib.rbridge import hansen_pvalue as hansen_pvalue
     from breaklib.reading import read_data as read_data
+    from breaklib.results.comparison import compare as compare
+    from breaklib.results.comparison import compare_latex as compare_latex
+    from breaklib.results.result import BreakTestResult as BreakTestResult
+    from breaklib.results.result import load_result as load_result
 
 __version__ = "0.1.0"
 
@@ -18,6 +25,13 @@ __version__ = "0.1.0"
 _HOMES = {
     "break_test": "breaklib.api",
     "wald_path": "breaklib.api",
+    "BreakTestResult": "breaklib.results.result",
+    "load_result": "breaklib.results.result",
+    "compare": "breaklib.results.comparison",
+    "compare_latex": "breaklib.results.comparison",
+    "pvalue": "breaklib.laws",
+    "critical_value": "breaklib.laws",
+    "hansen_pvalue": "breaklib.rbridge",
     "read_data": "breaklib.reading",
     "load_series": "breaklib.datasets",
     "growth": "breaklib.design",

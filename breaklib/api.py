@@ -1,0 +1,281 @@
+"""The two entry functions: the test, and its path of Wald statistics alone."""
+
+import difflib
+import functools
+import inspect
+import math
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal, ParamSpec, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from breaklib.design import Design, build_design, screen
+from breaklib.errors import BreakTestError, BreakTestWarning
+from breaklib.inference import run_test, scan
+from breaklib.options import Covariance, Floats, Kernel, Method, OmegaResiduals, Settings, Trim, Weights, check_choice
+from breaklib.results.assemble import assemble
+from breaklib.results.result import BreakTestResult
+from breaklib.window import weights_at
+
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+
+def _refusing_unknown_keywords(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    valid = list(inspect.signature(function).parameters)
+
+    @functools.wraps(function)
+    def checked(*args: Arguments.args, **keywords: Arguments.kwargs) -> Value:
+        for name in keywords:
+            if name not in valid:
+                guess = "".join(
+                    f" Did you mean {match}?" for match in difflib.get_close_matches(name.lower(), valid, 1)
+                )
+                raise BreakTestError(
+                    f"{function.__name__} has no option {name!r}.{guess} Choose from: {', '.join(valid)}."
+                )
+        return function(*args, **keywords)
+
+    return checked
+
+
+@_refusing_unknown_keywords
+def break_test(
+    y: Any,
+    x: Any = None,
+    *,
+    data: pd.DataFrame | None = None,
+    ar: int | Sequence[int] | Literal["aic", "bic"] = 0,
+    max_ar: int | None = None,
+    lags: int | Sequence[int] | Mapping[str, Any] | None = None,
+    fixed: Any = None,
+    constant: bool | Literal["fixed"] = True,
+    start: Any = None,
+    end: Any = None,
+    missing: Literal["raise", "drop"] = "raise",
+    trim: Trim = 0.15,
+    window: Any = None,
+    at: Any = None,
+    cov: Covariance = "hc0",
+    c: float = math.inf,
+    weights: Weights = None,
+    method: Method = "calibrated",
+    draws: int = 499,
+    seed: int = 0,
+    kernel: Kernel = "bartlett",
+    bandwidth: float = 1.0,
+    omega_residuals: OmegaResiduals = "split",
+) -> BreakTestResult:
+    r"""Test whether the coefficients of a regression change at some date, by Gupta and Seo's ExpH.
+
+    With no `x` and no `ar`, it tests for a shift in the mean of `y`.
+
+    Parameters
+    ----------
+    y : array, list, Series, formula or fitted model
+        The dependent variable; a formula such as ``"growth ~ bs(oil, df=8)"`` with `data`; or a fitted
+        statsmodels OLS or AutoReg result.
+    x : array, list, Series or DataFrame, optional
+        Regressors whose coefficients may break. pandas objects are aligned by their dates.
+    data : DataFrame, optional
+        The frame whose columns a formula, or names given as `y`, `x` and `fixed`, refer to.
+    ar : int, list of int, "aic" or "bic"
+        The number of lags of `y` to add to the regressors, the lags themselves, or the criterion that chooses
+        their number in the model without a break.
+    max_ar : int, optional
+        The most lags that "aic" or "bic" may choose. By default 12 (T/100)^(1/4), or what the regimes can hold.
+    lags : int, list of int or dict, optional
+        Put lags 1 to `lags` of each column of `x` in place of `x`, or the lags listed (0 is `x` itself). A dict
+        gives either for each regressor by name.
+    fixed : array, list, Series or DataFrame, optional
+        Regressors whose coefficients do not break. A name may also be "const", "ar" for the lags of `y`, or
+        one of the regressors of a formula or a fitted model.
+    constant : bool or "fixed"
+        Add a constant, unless the regressors hold one. With "fixed" it does not break.
+    start, end : date or label, optional
+        The first and last period of the dependent variable. Lags reach back before `start`.
+    missing : "raise" or "drop"
+        Refuse missing values and periods inside the sample, or drop the rows that they affect.
+    trim : float or pair of floats
+        The share of the sample at each end that is not searched, or the first and last fraction to search.
+    window : pair of dates, optional
+        The earliest and the latest last period of the first regime, in place of `trim`.
+    at : date or label, optional
+        The last period of the first regime, if it is known in advance. Only that split is tested.
+    cov : "hc0", "homoskedastic", "lm" or "hc3"
+        The covariance in the Wald statistics: Eicker-White from each split's residuals (the paper's); the
+        variance SSR/T; Eicker-White from the residuals without a break; or corrected for leverage.
+    c : float
+        The size of break, from 0 to ``math.inf``, that ExpH and ExpZ aim at. 0 averages the path, which suits
+        small breaks; ``math.inf`` takes its maximum.
+    weights : callable or array, optional
+        The weight J of each split in ExpH and ExpZ: a function of the array of fractions k/T, or one number
+        for each split in the window. It is scaled to sum to one. The default is uniform.
+    method : "calibrated" or "paper"
+        Where the p-value comes from: the wild bootstrap, or the limit law as in the paper, which over-rejects.
+    draws : int
+        The number of bootstrap samples. The bootstrap p-value is at least 1 / (draws + 1).
+    seed : int
+        One seed gives one result, whatever the number of threads.
+    kernel : "bartlett" or "sharp"
+        The kernel in the estimate of the HLV factor. The two are the same at bandwidth 1.
+    bandwidth : float
+        Its bandwidth as a share of the sample, above 0 and at most 1.
+    omega_residuals : "split" or "null"
+        Estimate the HLV factor from the residuals at the best split (the paper's), or from those without a break.
+
+    Returns
+    -------
+    BreakTestResult
+        ExpH and its p-value, four other tests, the dates on both sides of the break, a summary and plots.
+
+    Raises
+    ------
+    BreakTestError
+        If the data or an option cannot be used. The message names the cause.
+
+    Warns
+    -----
+    BreakTestWarning
+        If the residuals are serially correlated, or if some splits had to be left out.
+
+    Notes
+    -----
+    Split :math:`k` puts rows :math:`1, \dots, k` of :math:`T` in the first regime, and :math:`W(k)` is the Wald
+    statistic for equality of the :math:`p` coefficients in the two regimes. Then
+
+    .. math::
+
+        Z(k) = \frac{W(k) - p}{\sqrt{2p}}, \qquad H(k) = \frac{Z(k) - \bar Z^*(k)}{\sqrt{\hat\omega}}, \qquad
+        \mathrm{ExpH} = \frac{\sqrt 2}{c} \log \sum_k J(k) \exp\left(\frac{c\, H(k)}{\sqrt 2}\right),
+
+    where :math:`\bar Z^*` is the mean path of the bootstrap samples and :math:`\hat\omega` estimates the
+    high-order long-run variance (HLV) factor. ExpZ has :math:`Z` in place of :math:`H`, and its asymptotic
+    p-value takes :math:`\omega = 1`. supW is the maximum of :math:`W`, aveW its mean, and expW is the log of
+    the mean of :math:`\exp(W/2)`. The reported date is the split with the least sum of squared residuals.
+
+    ``method="calibrated"`` flips the signs of the no-break residuals at random, regenerates any lags of `y`,
+    and treats the data and the :math:`B` draws alike. Its p-value is one plus the number of draws at or above
+    the data's statistic, over :math:`B + 1`. This calibration is breaklib's own and rests on simulation: the
+    wild bootstrap need not reproduce the HLV factor. ``method="paper"`` uses the draws only for :math:`\bar Z^*`.
+
+    The errors may be heteroskedastic but must be serially uncorrelated. If they are not, raise `ar`.
+
+    Examples
+    --------
+    >>> import numpy as np, breaklib
+    >>> y = np.random.default_rng(0).normal(size=200) + 3 * (np.arange(200) >= 120)
+    >>> r = breaklib.break_test(y)
+    >>> r.pvalue, r.last_before, r.first_after
+    (0.002, 119, 120)
+
+    References
+    ----------
+    Gupta, A. and Seo, M. H. (2025). Optimal break tests for large linear time series models. arXiv:2510.12262.
+
+    Andrews, D. W. K. (1993). Tests for parameter instability and structural change with unknown change point.
+    *Econometrica* 61, 821-856.
+
+    Andrews, D. W. K. and Ploberger, W. (1994). Optimal tests when a nuisance parameter is present only under the
+    alternative. *Econometrica* 62, 1383-1414.
+    """
+    settings = Settings(cov, c, method, draws, seed, kernel, bandwidth, omega_residuals)
+    # fmt: off
+    whole = build_design(
+        y, x, data=data, ar=ar, max_ar=max_ar, lags=lags, fixed=fixed, constant=constant,
+        start=start, end=end, missing=missing, trim=trim, window=window, at=at,
+    )
+    # fmt: on
+    if whole.known_date and (weights is not None or settings.c != math.inf):
+        raise BreakTestError("c and weights average over dates, and a known date (at=) is only one. Leave them out.")
+    masses = weights_at(weights, whole.splits / whole.regression.nobs)
+    design = screen(whole, *scan(whole.regression, whole.splits, cov))
+    masses = _on_usable_splits(masses, whole, design)
+    record = assemble(design, settings, masses, run_test(design.regression, design.splits, settings, masses))
+    _warn(record.warnings)
+    return BreakTestResult(record)
+
+
+@_refusing_unknown_keywords
+def wald_path(
+    y: Any,
+    x: Any = None,
+    *,
+    data: pd.DataFrame | None = None,
+    ar: int | Sequence[int] | Literal["aic", "bic"] = 0,
+    max_ar: int | None = None,
+    lags: int | Sequence[int] | Mapping[str, Any] | None = None,
+    fixed: Any = None,
+    constant: bool | Literal["fixed"] = True,
+    start: Any = None,
+    end: Any = None,
+    missing: Literal["raise", "drop"] = "raise",
+    trim: Trim = 0.15,
+    window: Any = None,
+    at: Any = None,
+    cov: Covariance = "hc0",
+) -> pd.Series:
+    r"""The Wald statistic for a break at each split in the search window, with no bootstrap.
+
+    Parameters
+    ----------
+    y, x, data, ar, max_ar, lags, fixed, constant, start, end, missing
+        The regression and its sample, as in `break_test`.
+    trim, window, at
+        The splits, as in `break_test`.
+    cov : "hc0", "homoskedastic", "lm" or "hc3"
+        The covariance, as in `break_test`.
+
+    Returns
+    -------
+    Series
+        The statistics, on the chi-square scale, indexed by the last period of the first regime. Splits at
+        which the regression cannot be fitted are left out, with a warning.
+
+    Notes
+    -----
+    With :math:`\hat\delta(k)` the change in the coefficients after row :math:`k`, and :math:`\hat V(k)` its
+    estimated covariance, :math:`W(k) = \hat\delta(k)' \hat V(k)^{-1} \hat\delta(k)`. The splits run from
+    :math:`\lfloor \mathrm{trim} \cdot T \rfloor` to :math:`T - \lfloor \mathrm{trim} \cdot T \rfloor`.
+    ``cov="homoskedastic"`` divides the sum of squared residuals by :math:`T`, where R's strucchange divides
+    by :math:`T - 2p`.
+
+    Examples
+    --------
+    >>> import numpy as np, breaklib
+    >>> y = np.random.default_rng(0).normal(size=200) + 3 * (np.arange(200) >= 120)
+    >>> int(breaklib.wald_path(y).idxmax())
+    119
+
+    References
+    ----------
+    Andrews, D. W. K. (1993). Tests for parameter instability and structural change with unknown change point.
+    *Econometrica* 61, 821-856.
+    """
+    check_choice("cov", cov, Covariance)
+    # fmt: off
+    whole = build_design(
+        y, x, data=data, ar=ar, max_ar=max_ar, lags=lags, fixed=fixed, constant=constant,
+        start=start, end=end, missing=missing, trim=trim, window=window, at=at,
+    )
+    # fmt: on
+    wald, ssr = scan(whole.regression, whole.splits, cov)
+    design = screen(whole, wald, ssr)
+    _warn(design.warnings)
+    return pd.Series(wald[np.isin(whole.splits, design.splits)], index=design.labels[design.splits - 1], name="wald")
+
+
+def _on_usable_splits(masses: Floats | None, whole: Design, design: Design) -> Floats | None:
+    if masses is None:
+        return None
+    kept = masses[np.isin(whole.splits, design.splits)]
+    if not kept.any():
+        raise BreakTestError("weights is zero at every split where the regression can be fitted. Spread it wider.")
+    return kept / kept.sum()
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, BreakTestWarning, stacklevel=4)

@@ -1,0 +1,107 @@
+"""From the flags --y, --x, --fixed, --formula and --growth to the variables of `break_test`."""
+
+import argparse
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from breaklib.design import find_column, growth
+from breaklib.design.align import align
+from breaklib.design.columns import from_series, matching
+from breaklib.design.formula import parse_formula
+from breaklib.design.model import Remarks
+from breaklib.design.order import longest_order
+from breaklib.design.sample import row_range
+from breaklib.design.words import join
+from breaklib.errors import BreakTestError
+
+GROWTH_NOTE = "Growth is 100 times the change in the logarithm from one period to the next."
+
+
+def variables(frame: pd.DataFrame, args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments y, x, fixed and data. A name in fixed that is no column, such as "const", passes through."""
+    x = [find_column(frame, name) for name in _names(frame, args.x, "--x")]
+    fixed = [
+        find_column(frame, name) if matching(frame, name) else name for name in _names(frame, args.fixed, "--fixed")
+    ]
+    y = _response(frame, args, x + fixed)
+    if args.growth:
+        lookback = _lookback(frame, args, y, x, [label for label in fixed if label in frame])
+        frame = _growth_rates(frame, lookback, args)
+        if args.formula is None:
+            renamed = {label: f"{label} growth" for label in lookback}
+            frame = frame[list(lookback)].rename(columns=renamed)
+            y, x, fixed = renamed[y], [renamed[label] for label in x], [renamed.get(label, label) for label in fixed]
+    return {"y": str(y), "x": list(map(str, x)) or None, "fixed": list(map(str, fixed)) or None, "data": frame}
+
+
+def _names(frame: pd.DataFrame, given: list[str] | None, flag: str) -> list[str]:
+    """Split lists at their commas, except those within a column's name or a formula's term."""
+    names = []
+    for text in given or []:
+        parts = text.split(",")
+        while parts:
+            whole = (n for n in range(len(parts), 1, -1) if matching(frame, ",".join(parts[:n])))
+            closed = (n for n in range(1, len(parts)) if "".join(parts[:n]).count("(") <= "".join(parts[:n]).count(")"))
+            count = next(whole, None) or next(closed, len(parts))
+            names.append(",".join(parts[:count]).strip())
+            del parts[:count]
+    if not all(names):
+        raise BreakTestError(f"{flag} holds an empty name. Join the columns with commas and no spaces: {flag} a,b")
+    return names
+
+
+def _response(frame: pd.DataFrame, args: argparse.Namespace, taken: list[Hashable]) -> Hashable:
+    if args.formula is not None:
+        if args.y is not None or args.x:
+            raise BreakTestError("--formula names y and the regressors, so --y and --x cannot be given too.")
+        if "~" not in args.formula:
+            raise BreakTestError(f'--formula must have the form "y ~ a + b"; got {args.formula!r}.')
+        return args.formula
+    if args.y is not None:
+        return find_column(frame, args.y)
+    others = [label for label in frame if label not in taken]
+    series = [label for label in others if pd.api.types.is_numeric_dtype(frame[label])]
+    # A column of numbers with a stray word in it is a series too, and must not be passed over in silence.
+    series += [
+        label for label in others if label not in series and pd.to_numeric(frame[label], errors="coerce").count()
+    ]
+    if len(series or others) != 1:
+        raise BreakTestError(f"Name the dependent variable with --y. The columns are: {join(frame.columns, 60)}.")
+    return (series or others)[0]
+
+
+def _lookback(
+    frame: pd.DataFrame, args: argparse.Namespace, y: Hashable, x: list[Hashable], fixed: list[Hashable]
+) -> dict[Hashable, int]:
+    """The columns that the model uses, y first, each with the longest lag that it may take of them."""
+    lags, reach = args.lags or 0, 0
+    if args.formula is not None:
+        formula = parse_formula(args.formula, frame, True)
+        y, *x = (find_column(frame, name) for name, categorical in formula.variables.items() if not categorical)
+        reach = formula.reach
+    ar = (args.max_ar or longest_order(len(frame))) if isinstance(args.ar, str) else args.ar or 0
+    lookback = {y: ar + reach}
+    for label, lag in [(label, lags + reach) for label in x] + [(label, 0) for label in fixed]:
+        lookback[label] = max(lag, lookback.get(label, 0))
+    return lookback
+
+
+def _growth_rates(frame: pd.DataFrame, lookback: dict[Hashable, int], args: argparse.Namespace) -> pd.DataFrame:
+    """The frame with growth rates in the columns used. Only a level that the sample needs must have a logarithm."""
+    levels = {label: pd.to_numeric(frame[label], errors="coerce") for label in lookback}
+    timeline, _, source = align([from_series(pd.Series(0.0, index=frame.index), "")], Remarks())
+    ticks = np.full(len(frame), np.nan)
+    ticks[source] = timeline.ticks
+    asked = row_range(timeline, args.start, args.end)
+    first, last = timeline.ticks[asked[0]], timeline.ticks[asked[-1]]
+    for label, lag in lookback.items():  # the sample also ends where any of its series does
+        present = ticks[frame[label].notna().to_numpy()]
+        first, last = max(first, present.min(initial=last)), min(last, present.max(initial=first) + lag)
+    rates = frame.copy()
+    for label, lag in lookback.items():
+        needed = (ticks >= first - lag - 1) & (ticks <= last)
+        rates[label] = growth(frame[label].where(needed | (np.isfinite(levels[label]) & (levels[label] > 0))))
+    return rates

@@ -1,0 +1,107 @@
+"""From a design and the outcome of its test to the record of a result."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from breaklib import __version__, laws
+from breaklib.date_interval import estimate_date
+from breaklib.design import Design
+from breaklib.inference import Outcome
+from breaklib.options import TESTS, Floats, Settings, TestName
+from breaklib.regimes import SplitFit, coefficient_table, fit_split
+from breaklib.results.record import LEVEL, Record, Sample
+from breaklib.serial_correlation import serial_correlation_pvalue
+
+SERIAL_CORRELATION_LEVEL = 0.01
+
+
+def assemble(design: Design, settings: Settings, weights: Floats | None, outcome: Outcome) -> Record:
+    """Add the asymptotic p-values, the estimates at the best split and the checks on them."""
+    regression = design.regression
+    fit = fit_split(regression, outcome.best_split)
+    options = {test: _law_options(test, design, settings, weights) for test in TESTS}
+    statistics = [outcome.statistics[test] for test in TESTS]
+    floors = np.array([laws.pvalue_floor(test, **options[test]) for test in TESTS])
+    asymptotic = [laws.pvalue(value, test, **options[test]) for test, value in zip(TESTS, statistics, strict=True)]
+    bootstrap = [outcome.pvalues.get(test, math.nan) for test in TESTS]
+    if settings.method == "calibrated":
+        critical_value = _bootstrap_critical_value(outcome.null_statistics["ExpH"])
+    else:
+        critical_value = float(laws.critical_value(LEVEL, "ExpH", **options["ExpH"]))
+    texts = [design.label_text(row) for row in range(regression.nobs)]
+    return Record(
+        version=__version__,
+        settings=settings,
+        description=design.description,
+        y_name=design.y_name,
+        x_names=list(design.x_names),
+        fixed_names=list(design.fixed_names),
+        ar=int(design.ar),
+        window=(float(design.window[0]), float(design.window[1])),
+        known_date=bool(design.known_date),
+        weights=weights,
+        sample=Sample(design.labels, texts, design.times, regression.y.copy(), regression.y - fit.residuals),
+        splits=design.splits,
+        path=np.column_stack([outcome.wald, outcome.z, outcome.h, outcome.ssr]),
+        table=np.column_stack([statistics, bootstrap, asymptotic]),
+        floors=floors,
+        omega=float(outcome.omega),
+        critical_value=critical_value,
+        date=estimate_date(fit, settings.cov),
+        coefficients=coefficient_table(fit, settings.cov),
+        notes=[*design.notes, *_edge_note(design, fit.split)],
+        warnings=[*design.warnings, *_draws_warning(settings, critical_value), *_serial_warning(design, fit)],
+    )
+
+
+def _law_options(test: TestName, design: Design, settings: Settings, weights: Floats | None) -> dict[str, Any]:
+    """The arguments that select the limit law of `test`."""
+    options: dict[str, Any] = {} if test in ("ExpH", "ExpZ") else {"p": design.regression.p}
+    if test == "ExpH":
+        options |= {"kernel": settings.kernel, "bandwidth": settings.bandwidth}
+    if len(design.splits) == 1:
+        return options | {"at": design.splits[0] / design.regression.nobs}
+    options["trim"] = design.window
+    if test in ("ExpH", "ExpZ"):
+        options["c"] = settings.c
+        if weights is not None:  # splits that were left out carry no mass
+            options["weights"] = np.bincount(design.splits - design.splits[0], weights)
+    return options
+
+
+def _bootstrap_critical_value(draws: Floats) -> float:
+    """The value that the statistic must exceed for (1 + draws at or above it) / (B + 1) to be at most LEVEL."""
+    ranks = np.arange(1, len(draws) + 1)
+    allowed = np.count_nonzero(ranks / (len(draws) + 1) <= LEVEL)
+    return float(np.sort(draws)[-allowed]) if allowed else math.nan
+
+
+def _draws_warning(settings: Settings, critical_value: float) -> list[str]:
+    if not math.isnan(critical_value):
+        return []
+    return [
+        f"With draws={settings.draws} the bootstrap p-value is at least 1/{settings.draws + 1}, so the test cannot "
+        f"reject at the {LEVEL:.0%} level. Use {round(1 / LEVEL) - 1} draws or more; several hundred are usual."
+    ]
+
+
+def _edge_note(design: Design, split: int) -> list[str]:
+    if len(design.splits) == 1 or design.splits[0] < split < design.splits[-1]:
+        return []
+    edge, beyond = ("start", "earlier") if split == design.splits[0] else ("end", "later")
+    return [
+        f"The best split is at the edge of the search window, its {edge}. A break, if there is one, may lie "
+        f"{beyond}; a smaller trim or a wider window searches there."
+    ]
+
+
+def _serial_warning(design: Design, fit: SplitFit) -> list[str]:
+    if serial_correlation_pvalue(fit) >= SERIAL_CORRELATION_LEVEL:
+        return []
+    return [
+        f"The residuals are serially correlated (p < {SERIAL_CORRELATION_LEVEL}), even with a break allowed for. "
+        "The test assumes that they are not, and may then find a break where there is none. Add lags of the "
+        f"dependent variable: ar= (--ar) above the present {design.ar}."
+    ]

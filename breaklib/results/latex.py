@@ -1,0 +1,122 @@
+"""Results as a LaTeX table with one column for each. It needs the booktabs package."""
+
+import math
+import unicodedata
+from collections.abc import Iterable, Mapping
+
+from breaklib.options import TESTS
+from breaklib.results import wording
+from breaklib.results.record import LEVEL, Record
+
+SPECIAL = {letter: "\\" + letter for letter in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "−": "$-$",
+}
+# pdfLaTeX stops at a Greek letter in text, and economists name their series with them.
+for _letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ":
+    _name = unicodedata.name(_letter).split()[-1].replace("LAMDA", "LAMBDA")
+    SPECIAL[_letter] = f"$\\{_name.title() if _letter.isupper() else _name.lower()}$"
+
+
+def escape(text: str) -> str:
+    """`text` as LaTeX that prints it."""
+    return "".join(SPECIAL.get(letter, letter if letter.isprintable() else " ") for letter in text)
+
+
+def table(records: Mapping[str, Record], caption: str | None = None, label: str | None = None) -> str:
+    columns = [_column(record) for record in records.values()]
+    lines = [
+        r"% Needs \usepackage{booktabs}",
+        r"\begin{table}[htbp]",
+        r"\centering",
+        *([rf"\caption{{{caption}}}"] if caption is not None else []),
+        *([rf"\label{{{label}}}"] if label is not None else []),
+        rf"\begin{{tabular}}{{l{'c' * len(columns)}}}",
+        r"\toprule",
+        _row("", map(escape, records)),
+    ]
+    for blocks in zip(*columns, strict=True):
+        rows = ([cells[0][0], *(cell for _, cell in cells)] for cells in zip(*blocks, strict=True))
+        lines += [r"\midrule", *(_row(heading, cells) for heading, *cells in rows if any(cells))]
+    lines += [
+        r"\bottomrule",
+        r"\end{tabular}",
+        r"\par\medskip",
+        r"\begin{minipage}{0.9\linewidth}\footnotesize",
+        *_notes(records),
+        r"\end{minipage}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _row(heading: str, cells: Iterable[str]) -> str:
+    return " & ".join([heading, *cells]) + r" \\"
+
+
+def _column(record: Record) -> list[list[tuple[str, str]]]:
+    """Three blocks of headings and cells: the tests, the date and the sample."""
+    tests = []
+    for test, statistic, bootstrap, asymptotic in wording.table_rows(record):
+        tests += [(test, f"${statistic}$"), ("", f"$({bootstrap if record.calibrated else asymptotic})$")]
+    searched = len(record.splits) > 1
+    before, after = (escape(text) if record.rejects or not searched else "--" for text in record.sides())
+    interval = ""
+    if searched and record.rejects:
+        interval = " to ".join(map(escape, record.interval_texts())) + ("" if record.date.reliable else r"$^\dagger$")
+    texts = record.sample.texts
+    return [
+        tests,
+        [
+            ("Last period before", before),
+            ("First period after", after),
+            (rf"{100 * (1 - LEVEL):.0f}\% interval", interval),
+        ],
+        [
+            ("Sample", f"{escape(texts[0])} to {escape(texts[-1])}"),
+            ("Observations", str(record.date.nobs)),
+            ("Coefficients tested", str(record.date.p)),
+        ],
+    ]
+
+
+def _notes(records: Mapping[str, Record]) -> list[str]:
+    notes = [
+        r"\textit{Notes:} Tests of the null that the coefficients are stable, with $p$-values in parentheses.",
+        f"{TESTS[0]} and {TESTS[1]} are the statistics of Gupta and Seo (2025).",
+    ]
+    methods = {name: _method(record) for name, record in records.items()}
+    for method in dict.fromkeys(methods.values()):
+        names = [escape(name) for name in methods if methods[name] == method]
+        notes.append(method if len(names) == len(records) else f"{', '.join(names)}: {method}")
+    searched = [record for record in records.values() if len(record.splits) > 1]
+    if any(not record.rejects for record in searched):
+        notes.append(escape(f"No date is shown where ExpH does not reject at {LEVEL:.0%}."))
+    if any(record.rejects for record in searched):
+        notes.append("The interval is that of Bai (1997), for the last period before the break.")
+    if any(record.rejects and not record.date.reliable for record in searched):
+        notes.append(rf"$^\dagger${wording.POOR_INTERVAL}")
+    return notes
+
+
+def _method(record: Record) -> str:
+    settings = record.settings
+    if record.calibrated:
+        source = f"Wild bootstrap $p$-values (breaklib's calibration, {settings.draws} draws)"
+    else:
+        source = "Asymptotic $p$-values, which over-reject in finite samples"
+    covariance = {"homoskedastic": "homoskedastic", "lm": "null-imposed HC0"}.get(settings.cov, settings.cov.upper())
+    first, last = (rf"{100 * share:.3g}\%" for share in record.window)
+    search = "one given date" if len(record.splits) == 1 else f"dates from {first} to {last} of the sample"
+    c = r"\infty" if math.isinf(settings.c) else f"{settings.c:g}"
+    return (
+        "; ".join([source, f"{covariance} covariance", f"$c={c}$", search, *map(escape, wording.rare_settings(record))])
+        + "."
+    )

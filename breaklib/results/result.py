@@ -1,0 +1,265 @@
+"""The result of a break test."""
+
+import os
+import warnings
+from typing import TYPE_CHECKING, Any, cast
+
+import pandas as pd
+
+from breaklib.errors import BreakTestError, BreakTestWarning
+from breaklib.files import write_whole
+from breaklib.options import TESTS, check_number
+from breaklib.regimes import COEFFICIENT_COLUMNS
+from breaklib.results import latex, storage, summary, wording
+from breaklib.results.record import PATH_COLUMNS, TABLE_COLUMNS, Record
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class BreakTestResult:
+    """What `breaklib.break_test` found. Print it, or leave it as a notebook cell's last line, for the summary.
+
+    A result cannot be changed: each frame that it gives is a new copy. It can be pickled, and saved as JSON.
+
+    Examples
+    --------
+    >>> r = breaklib.break_test(growth, ar=4)
+    >>> r.pvalue, r.last_before, r.first_after
+    >>> r.plot()
+    >>> r.save("gdp.json")
+    """
+
+    __slots__ = ("_record",)
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+
+    @property
+    def statistic(self) -> float:
+        """ExpH, Gupta and Seo's statistic."""
+        return self._record.statistic
+
+    @property
+    def pvalue(self) -> float:
+        """ExpH's p-value: the bootstrap's for ``method="calibrated"``, the limit law's for ``method="paper"``."""
+        return self._record.pvalue
+
+    @property
+    def critical_value(self) -> float:
+        """The value that ExpH must exceed for `pvalue` to be at most 0.05; NaN with fewer than 19 draws."""
+        return self._record.critical_value
+
+    @property
+    def p(self) -> int:
+        """The number of coefficients that may break, the constant among them."""
+        return self._record.date.p
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows in the regression."""
+        return self._record.date.nobs
+
+    @property
+    def ar(self) -> int:
+        """The number of lags of y, as given or as AIC or BIC chose it."""
+        return self._record.ar
+
+    @property
+    def omega(self) -> float:
+        """The estimate of the high-order long-run variance (HLV) factor."""
+        return self._record.omega
+
+    @property
+    def last_before(self) -> Any:
+        """The label of the last row before the split with the least sum of squared residuals.
+
+        For arrays it is the 0-based position in the input. It dates a break only if the test rejects.
+        """
+        return self._label(self._record.date.split - 1)
+
+    @property
+    def first_after(self) -> Any:
+        """The label of the row that follows `last_before`."""
+        return self._label(self._record.date.split)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Rows ExpH, ExpZ, supW, expW and aveW; columns statistic, pvalue_bootstrap and pvalue_asymptotic.
+
+        With ``method="paper"`` the bootstrap p-values are NaN. An asymptotic p-value is never 0: where
+        the statistic lies beyond what its law resolves, it is an upper bound.
+        """
+        return pd.DataFrame(self._record.table, index=list(TESTS), columns=list(TABLE_COLUMNS), copy=True)
+
+    @property
+    def path(self) -> pd.DataFrame:
+        """Columns wald, z, h and ssr for each split, indexed by the last period of the first regime."""
+        record = self._record
+        index = record.sample.labels[record.splits - 1]
+        return pd.DataFrame(record.path, index=index, columns=list(PATH_COLUMNS), copy=True)
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """Columns before, se_before, after, se_after, change and se_change for each regressor.
+
+        A regressor in `fixed` has the same value on both sides, and NaN for its change. The standard errors
+        are the usual OLS ones for ``cov="homoskedastic"``, HC3 for ``"hc3"``, and HC0 otherwise. They treat
+        the date as known: they ignore that it was chosen to make the change look as large as possible.
+        """
+        record = self._record
+        names = record.x_names + record.fixed_names
+        return pd.DataFrame(record.coefficients, index=names, columns=list(COEFFICIENT_COLUMNS), copy=True)
+
+    def date_interval(self, level: float = 0.95) -> tuple[Any, Any]:
+        r"""Bai's confidence interval for the last period before the break.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level, from 0.5 to 0.9999.
+
+        Returns
+        -------
+        tuple
+            The first and last label of the interval, which is clipped to the sample.
+
+        Warns
+        -----
+        BreakTestWarning
+            If the test found no break, or if the break is too weak for its number of coefficients, so that in
+            simulations the interval holds the true date much less often than it claims.
+
+        Notes
+        -----
+        Let :math:`\delta` be the change in the coefficients, and :math:`Q_i` and :math:`\Omega_i` the means of
+        :math:`x_t x_t'` and :math:`x_t x_t' \nu_t^2` in regime :math:`i`; with ``cov="homoskedastic"``,
+        :math:`\Omega_i = \sigma_i^2 Q_i`. Then
+
+        .. math:: \frac{(\delta' Q_1 \delta)^2}{\delta' \Omega_1 \delta} (\hat k - k_0) \to \arg\max_s V(s),
+
+        where :math:`V(s) = W_1(-s) - |s|/2` for :math:`s \le 0` and :math:`\sqrt\phi\, W_2(s) - \xi s/2` beyond,
+        with :math:`\xi = \delta' Q_2 \delta / \delta' Q_1 \delta` and
+        :math:`\phi = \delta' \Omega_2 \delta / \delta' \Omega_1 \delta`. The ends are rounded outwards.
+
+        References
+        ----------
+        Bai, J. (1997). Estimation of a change point in multiple regression models. *Review of Economics and
+        Statistics* 79, 551-563.
+        """
+        level = check_number("level", level, 0.5, 0.9999)
+        record = self._record
+        if len(record.splits) == 1:
+            raise BreakTestError(
+                "Only one date was tested, so it has no interval. Search a window of dates to get one."
+            )
+        if not record.rejects:
+            warnings.warn("The test found no break, and the interval assumes one.", BreakTestWarning, stacklevel=2)
+        elif not record.date.reliable:
+            warnings.warn(wording.POOR_INTERVAL, BreakTestWarning, stacklevel=2)
+        first, last = record.date.interval(level)
+        return self._label(first - 1), self._label(last - 1)
+
+    def summary(self) -> str:
+        """What was tested, what was found and which p-value to trust, as text of 80 columns."""
+        return _Text(summary.as_text(self._record))
+
+    def plot(self, ax: Any = None) -> "Figure":
+        """Draw `plot_series` above `plot_path`, on a new figure or on the two Axes in `ax`, and return the figure."""
+        from breaklib.results import plots
+
+        top, bottom = plots.axes_for(self._record, "both", ax)
+        plots.draw_both(self._record, top, bottom)
+        return cast("Figure", top.figure)
+
+    def plot_series(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw y and, if the test rejects, the break with its 95% interval and the fit. Return the Axes."""
+        from breaklib.results import plots
+
+        (ax,) = plots.axes_for(self._record, "series", ax)
+        plots.draw_series(self._record, ax)
+        return ax
+
+    def plot_path(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw H at each split with ExpH's 5% critical value, and return the Axes.
+
+        With ``c=inf`` the test rejects if the path crosses the critical line. Otherwise ExpH is an average of
+        the path and has a line of its own, and the test rejects if that is the higher line.
+        """
+        from breaklib.results import plots
+
+        (ax,) = plots.axes_for(self._record, "path", ax)
+        plots.draw_path(self._record, ax)
+        return ax
+
+    def plot_coefficients(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw how far each coefficient moved, in the standard errors of `coefficients`. Return the Axes."""
+        from breaklib.results import plots
+
+        (ax,) = plots.axes_for(self._record, "coefficients", ax)
+        plots.draw_coefficients(self._record, ax)
+        return ax
+
+    def to_latex(self, *, caption: str | None = None, label: str | None = None) -> str:
+        """A table for a paper, with notes; it needs booktabs. `caption` and `label` are taken as LaTeX."""
+        return latex.table({self._record.y_name: self._record}, caption, label)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole result in JSON's own types, as `save` stores it.
+
+        The keys include format_version, statistic, pvalue, p, nobs, omega, last_before, first_after,
+        date_interval, table, settings, warnings and notes. NaN becomes None, and infinity the text "inf".
+        """
+        return storage.to_dict(self._record)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result as JSON, which `breaklib.load_result` reads. The file holds the values of y."""
+        if not isinstance(path, str | os.PathLike):
+            raise BreakTestError(f"save takes the path of a file; got a {type(path).__name__}.")
+        write_whole(path, storage.to_json(self._record))
+
+    def __repr__(self) -> str:
+        return summary.as_text(self._record)
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self._record)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return BreakTestResult, (self._record,)
+
+    def _label(self, row: int) -> Any:
+        return self._record.sample.labels[row : row + 1].tolist()[0]
+
+
+class _Text(str):
+    """A string that shows its lines, not their escapes, as the value of a prompt or a cell."""
+
+    def __repr__(self) -> str:
+        return str.__str__(self)
+
+
+def load_result(path: str | os.PathLike[str]) -> BreakTestResult:
+    """Read a result that `BreakTestResult.save` or ``breaklib test --json`` wrote.
+
+    Parameters
+    ----------
+    path : str or path
+        The JSON file.
+
+    Returns
+    -------
+    BreakTestResult
+        It does all that the original did, without the data and without computing the test again.
+
+    Raises
+    ------
+    BreakTestError
+        If the file is missing or damaged, or has a newer format than this breaklib reads.
+
+    Examples
+    --------
+    >>> breaklib.break_test(growth, ar=4).save("gdp.json")
+    >>> breaklib.load_result("gdp.json").plot()
+    """
+    return BreakTestResult(storage.read_record(path))

@@ -1,0 +1,143 @@
+"""What the summary says. The text, the notebook view and the LaTeX table lay out these same words."""
+
+import math
+
+from breaklib.options import TESTS
+from breaklib.results.record import LEVEL, Record
+
+TEST_NAMES = {
+    "ExpH": "Gupta-Seo",
+    "ExpZ": "Gupta-Seo, uncorrected",
+    "supW": "Andrews",
+    "expW": "Andrews-Ploberger",
+    "aveW": "Andrews-Ploberger",
+}
+TABLE_HEADER = ("Test", "Statistic", "Bootstrap p", "Asymptotic p")
+SMALLEST_SHOWN = 0.001
+
+CALIBRATION = (
+    "This calibration is breaklib's own, not the paper's, and rests on simulation: the wild bootstrap need not "
+    "reproduce the high-order long-run variance (HLV) factor by which ExpH is scaled."
+)
+POOR_INTERVAL = (
+    "For a break of this size with this many coefficients, the interval holds the true date less often than it claims."
+)
+
+
+def number_text(value: float) -> str:
+    return f"{value:.2f}" if abs(value) < 1e7 else f"{value:.2e}"
+
+
+def pvalue_text(value: float, floor: float = 0.0) -> str:
+    """Three decimals, more where rounding would cross LEVEL, and a bound in place of 0 or of a law's `floor`."""
+    if math.isnan(value):
+        return "-"
+    if value < SMALLEST_SHOWN or value <= floor:
+        return f"<{max(math.ceil(floor / SMALLEST_SHOWN), 1) * SMALLEST_SHOWN:.3f}"
+    digits = next((count for count in range(3, 17) if (round(value, count) <= LEVEL) == (value <= LEVEL)), 17)
+    return f"{value:.{digits}f}"
+
+
+def main_pvalue_text(record: Record) -> str:
+    return pvalue_text(record.pvalue, 0.0 if record.calibrated else record.floors[0])
+
+
+def title(record: Record) -> str:
+    return f"Gupta-Seo test for a structural break at {'a known' if record.known_date else 'an unknown'} date"
+
+
+def facts(record: Record) -> list[tuple[str, str]]:
+    """What was tested, as headings and their text."""
+    texts, p = record.sample.texts, record.date.p
+    subject, verb, change = ("The coefficient", "is", "It changes") if p == 1 else (f"All {p} coefficients", "are", "")
+    if record.fixed_names:
+        subject = f"The coefficient on {record.x_names[0]}" if p == 1 else f"The {p} coefficients that may break"
+    if len(record.splits) == 1:
+        when = "between {} and {}".format(*record.sides())
+    else:
+        when = f"after some period from {texts[record.splits[0] - 1]} to {texts[record.splits[-1] - 1]}"
+    return [
+        ("Model", f"{record.y_name} on {record.description}"),
+        ("Sample", f"{texts[0]} to {texts[-1]}, {record.date.nobs} observations"),
+        ("Null", f"{subject} {verb} the same throughout the sample."),
+        ("Alternative", f"{change or 'Some or all change'} once, {when}."),
+    ]
+
+
+def evidence(record: Record) -> str:
+    pvalue = main_pvalue_text(record)
+    return f"ExpH = {number_text(record.statistic)}, p {'< ' + pvalue[1:] if '<' in pvalue else '= ' + pvalue}"
+
+
+def verdict(record: Record) -> str:
+    if record.rejects:
+        return f"Break found: stability is rejected at {LEVEL:.0%} ({evidence(record)})."
+    return f"No break found: stability is not rejected at {LEVEL:.0%} ({evidence(record)})."
+
+
+def dating(record: Record) -> str:
+    """Where the break is, or why the best split is not one."""
+    before, after = record.sides()
+    if len(record.splits) == 1:
+        return f"Only one date was tested: the first regime ends with {before} and the second starts with {after}."
+    if not record.rejects:
+        return (
+            f"The best-fitting split lies between {before} and {after}, but stable data have a best split too: "
+            "do not report it as a break."
+        )
+    first, last = record.interval_texts()
+    return (
+        f"The old regime ends with {before} and the new one starts with {after}. {1 - LEVEL:.0%} interval for the "
+        f"old regime's last period: {first} to {last}.{'' if record.date.reliable else ' ' + POOR_INTERVAL}"
+    )
+
+
+def table_rows(record: Record) -> list[tuple[str, str, str, str]]:
+    """The cells under TABLE_HEADER."""
+    return [
+        (test, number_text(statistic), pvalue_text(bootstrap), pvalue_text(asymptotic, floor))
+        for test, (statistic, bootstrap, asymptotic), floor in zip(TESTS, record.table, record.floors, strict=True)
+    ]
+
+
+def advice(record: Record) -> str:
+    """Which p-value to trust."""
+    if not record.calibrated:
+        return (
+            "This p-value comes from the limit law, as in the paper, and it over-rejects: in simulations it finds a "
+            f"break in stable data far more often than {LEVEL:.0%} of the time. Trust the bootstrap p-value of the "
+            f'default, method="calibrated". {CALIBRATION}'
+        )
+    text = (
+        "Trust the bootstrap p-value of ExpH; the other rows are for comparison. The asymptotic p-values can be far "
+        f"too small, above all ExpH's. {CALIBRATION}"
+    )
+    floor = record.bootstrap_floor
+    if (record.table[:, 1] <= floor).any():
+        text += (
+            f" A bootstrap p-value of {floor:.2g} is the smallest that {record.settings.draws} draws can give; "
+            "more draws may give a smaller one."
+        )
+    return text
+
+
+def settings_text(record: Record) -> str:
+    settings = record.settings
+    usual = [f"cov={settings.cov}", f"c={settings.c:g}", f"draws={settings.draws}", f"seed={settings.seed}"]
+    return ", ".join(usual + rare_settings(record))
+
+
+def rare_settings(record: Record) -> list[str]:
+    """The options that are mentioned only when they were changed."""
+    settings, parts = record.settings, []
+    if settings.bandwidth != 1:
+        parts += [f"kernel={settings.kernel}", f"bandwidth={settings.bandwidth:g}"]
+    if settings.omega_residuals != "split":
+        parts.append(f"omega_residuals={settings.omega_residuals}")
+    if record.weights is not None:
+        parts.append("dates weighted")
+    return parts
+
+
+def remarks(record: Record) -> list[tuple[str, str]]:
+    return [("Warning", text) for text in record.warnings] + [("Note", text) for text in record.notes]
