@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from breaklib.laws import critical_value as critical_value
     from breaklib.laws import pvalue as pvalue
     from breaklib.rbridge import hansen_pvalue as hansen_pvalue
+    from breaklib.rbridge.compare import compare_hansen as compare_hansen
+    from breaklib.rbridge.compare import compare_strucchange as compare_strucchange
     from breaklib.reading import read_data as read_data
     from breaklib.results.comparison import compare as compare
     from breaklib.results.comparison import compare_latex as compare_latex
@@ -32,6 +34,8 @@ _HOMES = {
     "pvalue": "breaklib.laws",
     "critical_value": "breaklib.laws",
     "hansen_pvalue": "breaklib.rbridge",
+    "compare_hansen": "breaklib.rbridge.compare",
+    "compare_strucchange": "breaklib.rbridge.compare",
     "read_data": "breaklib.reading",
     "load_series": "breaklib.datasets",
     "growth": "breaklib.design",
