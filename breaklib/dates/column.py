@@ -119,7 +119,7 @@ def _reorder(label: Label, order: str) -> Label:
     if label.kind != "numeric":
         return label
     year, month, day = (label[1:4][order.index(field)] for field in "ymd")
-    return Label("day", year, month, day, label.seconds)  # type: ignore[arg-type]
+    return Label("day", year, month, day, label.seconds)
 
 
 def _numeric_days(labels: list[Label], texts: Sequence[str], dayfirst: bool | None) -> pd.Index:
@@ -147,7 +147,7 @@ def _numeric_days(labels: list[Label], texts: Sequence[str], dayfirst: bool | No
     if "dmy" in choices and all(label.mark == "." for label in numeric):  # nobody writes month.day.year
         return choices["dmy"]
     one, other = first.astype(str), rival.astype(str)
-    at = int(np.argmax(one != other))
+    at = next((at for at, pair in enumerate(zip(one, other, strict=True)) if min(pair) not in max(pair)), 0)
     raise BadDate(f"{texts[at]!r} could be {one[at]} or {other[at]}. {_DAY_ORDER}", at)
 
 
@@ -224,10 +224,8 @@ def parse_dates(values: Iterable[Any], *, dayfirst: bool | None = None) -> pd.In
     texts = ["" if absent else as_text(value) for value, absent in zip(given, missing, strict=True)]
     labels = [read_label(text) for text in texts]
     found = [label for label in labels if label]
-    if all(_is_bare_number(text) for text in texts if text):
-        if len(found) < len(texts) - missing.sum() or any(label.year not in PLAUSIBLE_YEARS for label in found):
-            return None
-    if 2 * len(found) <= len(labels):
+    plausible = sum(label.year in PLAUSIBLE_YEARS for label in found) == len(texts) - missing.sum()
+    if 2 * len(found) <= len(labels) or (not plausible and all(_is_bare_number(text) for text in texts if text)):
         return None
     if len(found) < len(labels):
         at = labels.index(None)

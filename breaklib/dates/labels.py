@@ -131,7 +131,7 @@ def _from_tokens(text: str) -> Label | None:
             return Label("day", n[2], n[1], n[0])
         case "bnY" | "bnn":
             return Label("day", n[2], n[0], n[1])
-        case "nnY" | "nnn":
+        case "nnY" | "nnn" if ":" not in text:
             return Label("numeric", n[0], n[1], n[2], mark="." if "." in text else "/")
         case "Yb" | "nb":
             return Label("month", n[0], n[1])
@@ -187,8 +187,11 @@ def read_label(text: str) -> Label | None:
     return _from_tokens(text)
 
 
+@lru_cache(maxsize=1 << 10)
 def read_part_of_year(text: str) -> Label | None:
     """Read a quarter or month that is written without its year: Q1, Qtr1, M01, IV, March, 2. Quartal."""
+    if len(text) > 30 or not any(map(str.isalpha, text)):
+        return None
     shape, _ = _shape(_FOOTNOTE.sub("", _plain(text)))
     label = read_label(f"2000 {text}") if shape not in ("", "n", "A", "An") else None
     return label if label and label.kind in ("half", "quarter", "month") else None

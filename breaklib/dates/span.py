@@ -39,7 +39,8 @@ def _period(text: str, freq: str | None) -> tuple[pd.Period, int] | None:
         label = _settle_part(label, text, freq)
     if label is None:
         return None
-    if label.kind == "numeric" and (label.day < 100 or (label.year != label.sub and max(label[1:3]) <= 12)):
+    either_order = label.mark != "." and label.year != label.sub and max(label.year, label.sub) <= 12
+    if label.kind == "numeric" and (label.day < 100 or either_order):
         raise BreakTestError(f"The order of day, month and year in {text!r} is not certain. {_EXAMPLES}")
     index = index_from_labels([label], [text])
     assert index is not None

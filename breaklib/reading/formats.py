@@ -9,6 +9,8 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from decimal import Decimal
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -85,7 +87,7 @@ def _cell(value: Any) -> str:
         return value.strip()
     if isinstance(value, bool | np.bool_):
         return Stored(int(value))
-    if isinstance(value, int | float | np.number):
+    if isinstance(value, int | float | np.integer | np.floating | Decimal):
         # str() gives a single-precision 104.6 as it was typed, not as 104.59999847.
         return Stored(str(value).removesuffix(".0")) if value == value else ""
     if isinstance(value, pd.Period) and value.freqstr[0] not in "YAQM":
@@ -178,7 +180,7 @@ def read_sheets(content: bytes, *, separator: str | None, encoding: str | None, 
             if packed:
                 raise BreakTestError("This archive holds another archive. Unpack it first.")
             return [
-                Sheet(**{**vars(sheet), "name": f"{name} {sheet.name}".strip()})
+                replace(sheet, name=f"{name} {sheet.name}".strip())
                 for name, member in members.items()
                 if member.strip()
                 for sheet in read_sheets(member, separator=separator, encoding=encoding, packed=True)

@@ -57,7 +57,7 @@ def _index(table: Table, key: Key, dayfirst: bool | None) -> pd.Index:
         raise BreakTestError(f"In {table.sheet.place(table.rows[error.position])}, {error}") from None
     if index is None:
         raise BreakTestError(
-            f"The dates, such as {texts[0]!r}, are in no known form. Write them as 1990Q1 or 1990-01-31, or {_NO_DATES}."
+            f"Dates such as {texts[0]!r} are in no known form. Write them as 1990Q1 or 1990-01-31, or {_NO_DATES}."
         )
     return index
 
@@ -91,9 +91,15 @@ def _dates(table: Table, dayfirst: bool | None) -> pd.Index:
 def _is_row_numbers(heading: str, cells: Sequence[str]) -> bool:
     if not words.names_row_numbers(heading) or not all(cell.isascii() and cell.isdigit() for cell in cells):
         return False
-    numbers = sorted(int(cell) for cell in cells)
-    steps = np.diff(numbers)
-    return len(cells) > 2 and bool((steps == 1).all() and (numbers[0] < 2 or not heading or "nnamed" in heading))
+    numbers = sorted(map(float, cells))
+    return len(cells) > 2 and numbers[0] < 2 and bool((np.diff(numbers) == 1).all())
+
+
+def _is_empty_series(table: Table, at: int) -> bool:
+    """Whether a column with no values is a series all the same, and not the place of a title."""
+    if table.sheet.unit == "column":
+        return len(table.above) > 2 and all(table.sheet.columns[at][row] for row in table.above)
+    return bool(_heading(table, at))
 
 
 def _cells(table: Table) -> dict[str, Sequence[str]]:
@@ -103,10 +109,10 @@ def _cells(table: Table) -> dict[str, Sequence[str]]:
     for key in table.keys[1:]:
         if len(key.columns) == 1 and not is_number(key.texts[table.rows[0]]):
             cells.pop(key.columns[0], None)
-    kept = [at for at in cells if any(cells[at]) or (_heading(table, at) and not read_label(_heading(table, at)))]
+    kept = [at for at in cells if any(cells[at]) or _is_empty_series(table, at)]
     while len(kept) > 1 and (
         _is_row_numbers(_heading(table, kept[0]), cells[kept[0]])
-        or (kept[0] == 0 and table.header is not None and not _heading(table, 0) and _is_filtered(cells[0]))
+        or (table.header is not None and kept[0] == 0 and _is_filtered(_heading(table, kept[0]), cells[kept[0]]))
     ):
         kept.pop(0)
     if any("\\time" in sheet.columns[key.columns[0]][row].lower() for key in table.keys for row in table.above):
@@ -115,9 +121,10 @@ def _cells(table: Table) -> dict[str, Sequence[str]]:
     return {name: cells[at] for name, at in zip(names, kept, strict=True)}
 
 
-def _is_filtered(cells: Sequence[str]) -> bool:
+def _is_filtered(heading: str, cells: Sequence[str]) -> bool:
     """Whether cells are the row numbers of a frame from which rows were removed."""
-    return all(cell.isascii() and cell.isdigit() for cell in cells) and len(set(cells)) == len(cells)
+    unnamed = heading.lower() in ("", "unnamed: 0", "...1", "rownames")
+    return unnamed and all(cell.isascii() and cell.isdigit() for cell in cells) and len(set(cells)) == len(cells)
 
 
 def _unfold_years(frame: pd.DataFrame) -> pd.DataFrame:
@@ -144,7 +151,8 @@ def _order_undated(frame: pd.DataFrame, cells: dict[str, Sequence[str]]) -> pd.D
         filled = [cell for cell in column if not is_missing(cell)]
         if frame[name].dtype != float:
             dated = sum(bool(re.search(r"(?<!\d)(19|20)\d\d(?!\d)", c)) and not is_number(c) for c in filled)
-            if words.names_dates(name) and (at == 0 or dated) or (at == 0 and 2 * dated > len(filled)):
+            dated += sum(read_part_of_year(cell) is not None for cell in filled) if dated else 0
+            if (words.names_dates(name) and (at == 0 or dated)) or (at == 0 and 3 * dated > len(filled)):
                 example = next(cell for cell in frame[name] if isinstance(cell, str))
                 raise BreakTestError(
                     f"Column {name!r} seems to hold dates, but {example!r} is in no known form. Write them as "

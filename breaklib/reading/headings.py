@@ -16,11 +16,13 @@ def find_header(sheet: Sheet, above: Sequence[int], corner: int | None, columns:
         label = sheet.columns[corner][row] if corner is not None else ""
         return (
             bool(cells),
+            sheet.separator != " " or sheet.widths[row] == sheet.widths[above[-1] + 1],
             2 * len(cells) >= len(columns) and (words.names_dates(label) or words.names_series(label)),
             not all(map(words.is_unit, cells)),
             not all(map(is_number, cells)),
             len(cells) if sheet.unit != "column" else len(set(cells)),
             len(set(cells)),
+            sheet.unit != "column" and sum(map(bool, sheet.row(row))) + (not label),
             -row if sheet.unit == "column" else row,
         )
 
@@ -31,6 +33,7 @@ def find_header(sheet: Sheet, above: Sequence[int], corner: int | None, columns:
 def name_columns(sheet: Sheet, header: int | None, above: Sequence[int], columns: Sequence[int]) -> list[str]:
     """A distinct name for each column. Other heading rows tell equal names apart, and fill in absent ones."""
     names = [" ".join(sheet.columns[at][header].splitlines()) if header is not None else "" for at in columns]
+    names = [name[1:-1] if len(name) > 2 and name[0] == name[-1] == "'" else name for name in names]
     near = sorted((row for row in above if header is not None and row != header), key=lambda row: abs(row - header))  # type: ignore[operator]
     for row in near[:6]:
         counts, group, groups = Counter(names), "", []

@@ -3,6 +3,7 @@
 import datetime
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -41,6 +42,8 @@ def _sample(column: Sequence[str]) -> list[str]:
 
 def _runs_like_time(texts: list[str]) -> bool:
     """Whether numbers such as 1990, 199001 or 1990.25 step through time, as measurements do not."""
+    length = Counter(len(text.replace(",", ".").partition(".")[0]) for text in texts).most_common(1)[0][0]
+    texts = [text for text in texts if len(text.replace(",", ".").partition(".")[0]) == length]  # without stray cells
     labels = [label for text in texts if (label := read_label(text))]
     try:
         with warnings.catch_warnings():
@@ -57,22 +60,28 @@ def _runs_like_time(texts: list[str]) -> bool:
     else:
         steps, longest = np.diff(index.to_numpy()) / np.timedelta64(1, "D"), 7 if labels[0].kind == "day" else 184
     steps = steps[steps != 0]
-    return bool(len(steps) and max(np.mean((0 < s) & (s <= longest)) for s in (steps, -steps)) >= 0.75)
+    return bool(len(steps) and max(np.mean((s > 0) & (s <= longest)) for s in (steps, -steps)) >= 0.75)
 
 
-def _holds_dates(column: Sequence[str], named: bool) -> bool:
+def _holds_dates(sheet: Sheet, at: int, named: bool) -> bool:
+    column = sheet.columns[at]
     sample = _sample(column)
     dated = [cell for cell in sample if read_label(cell)]
     numbers = [cell for cell in sample if is_number(cell)]
     written = [cell for cell in dated if not is_number(cell)]
-    if len(written) > len(numbers):
-        return named or (len(written) >= 2 and 4 * len(written) >= len(sample))
+    if len(written) > len(numbers) or (len(written) >= 2 and len(dated) == len(written) + len(numbers)):
+        return named or (len(written) >= 2 and 4 * len(dated) >= len(sample))
     years = range(1000, 2300) if named else PLAUSIBLE_YEARS
     bare = [cell for cell in dated if (label := read_label(cell)) and label.year in years]
     if not bare or len(bare) < 0.8 * len(numbers):
         return False
     texts = [cell for cell in column if read_label(cell)]
-    return named or (len(texts) > 2 and _runs_like_time(texts))
+    if named or len(texts) < 3:
+        return named
+    # Row names, under an empty corner, need not be consecutive.
+    row_names = at == 0 and not column[0] and all(map(str.isdigit, texts)) and len(set(texts)) == len(texts)
+    in_order = texts in (sorted(texts), sorted(texts, reverse=True))
+    return (in_order and (row_names or len(_with_parts(sheet, at).columns) > 1)) or _runs_like_time(texts)
 
 
 def _serial_dates(at: int, column: Sequence[str]) -> Key | None:
@@ -92,43 +101,71 @@ def _serial_dates(at: int, column: Sequence[str]) -> Key | None:
     return Key((at,), texts, f"The dates are numbers, and were read as Excel's: {cell} is {text[:10]}.")
 
 
+def _names_parts(column: Sequence[str]) -> bool:
+    """Whether a column is largely Q1, Q2 or January, February."""
+    top = [cell for cell in column[: 2 * HEAD] if cell]
+    named = sum(read_part_of_year(cell) is not None for cell in top)
+    return named >= max(2, 0.3 * len(top))
+
+
 def _unit_of(column: Sequence[str], sure: bool) -> str | None:
     """Q, M or H for a column of numbered quarters, months or halves; "" if the cells say which; else None."""
-    sample = _sample(column)
-    if sum(read_part_of_year(cell) is not None for cell in sample) >= max(2, 0.4 * len(sample)):
+    if _names_parts(column):
         return ""
-    cells = [cell.removesuffix(".0") for cell in column if is_number(cell)]
-    if not cells or not all(cell.isdigit() and 0 < int(cell) < 14 for cell in cells):
+    numbers = [cell.removesuffix(".0") for cell in column if is_number(cell)]
+    fitting = [int(cell) for cell in numbers if cell.isdigit() and 0 < float(cell) < 14]
+    if not fitting or len(fitting) < 0.9 * len(numbers):
         return None
-    values = {int(cell) for cell in cells}
+    values = set(fitting)
     if _headed(column, words.names_quarter):
         return "Q"
     if _headed(column, words.names_month):
         return "M"
-    if sure or _headed(column, words.names_period) or len(cells) == len(column):
+    if sure or _headed(column, words.names_period) or is_number(column[0]):
         return {2: "H", 4: "Q", 12: "M", 13: "M"}.get(max(values)) if len(values) == max(values) else None
     return None
 
 
-def _join(sheet: Sheet, at: tuple[int, ...], unit: str) -> Key:
-    """One label from a year, a quarter or month, and perhaps a day. A year holds until the next is written."""
-    texts, year = [], ""
-    for first, second, *day in zip(*(sheet.columns[column] for column in at), strict=True):
-        label = read_label(first)
+def _joined_texts(columns: Sequence[Sequence[str]], unit: str) -> list[str]:
+    """Labels from years, quarters or months, and perhaps days. A year holds until the next is written."""
+    written = [label.year for cell in columns[0] if (label := read_label(cell)) and label.kind == "year"]
+    direction = -1 if written and written[-1] < written[0] else 1
+    texts, year, before = [], 0, 0
+    for first, second, *day in zip(*columns, strict=True):
         if first:
-            year = str(label.year) if label and label.kind == "year" else ""
+            label = read_label(first)
+            year, before = label.year if label and label.kind == "year" else 0, 0
         part = read_part_of_year(second) or (read_part_of_year(unit + second.removesuffix(".0")) if unit else None)
+        if part and before and direction * (part.sub - before) < 0:
+            year = 0  # the year was not written on its first row, so it cannot be carried down
         if words.names_total(second) or (unit, second) == ("M", "13"):
             texts.append("total")
         elif not (year and part):
-            texts.append(f"{first} {second}".strip() if second or not year else f"{first} ?")
-        elif day:
-            texts.append(f"{year}-{part.sub:02}-{day[0].removesuffix('.0'):0>2}")
+            texts.append(f"{first} {second}".strip())  # a year's own row, a note, or a fault
         else:
-            texts.append(f"{year}{_LETTER[part.kind]}{part.sub}")
-        if year and first and not second and not day:
-            texts[-1] = first  # a year's own row: an annual figure, or a heading for the rows below
-    return Key(at, texts)
+            before = part.sub
+            within = f"-{part.sub:02}-{day[0].removesuffix('.0'):0>2}" if day else f"{_LETTER[part.kind]}{part.sub}"
+            texts.append(f"{year}{within}")
+    return texts
+
+
+def _join(sheet: Sheet, at: tuple[int, ...], unit: str) -> Key:
+    return Key(at, _joined_texts([sheet.columns[column] for column in at], unit))
+
+
+def _year_written_once(at: int, column: Sequence[str]) -> Key | None:
+    """One column that runs 1990 Q1, Q2, Q3, Q4, 1991 Q1, or has each year on a row of its own."""
+    if not _names_parts(column):
+        return None
+    pairs = []
+    for cell in column:
+        label = read_label(cell)
+        if label and label.kind in _LETTER and label.year >= 1000:
+            pairs.append((str(label.year), f"{_LETTER[label.kind]}{label.sub}"))
+        else:
+            pairs.append((cell, "") if label else ("", cell))
+    years, parts = zip(*pairs, strict=True)
+    return Key((at,), _joined_texts([years, parts], "")) if len(set(years)) > 2 else None
 
 
 def _with_parts(sheet: Sheet, at: int) -> Key:
@@ -147,14 +184,13 @@ def _with_parts(sheet: Sheet, at: int) -> Key:
         if units:
             part = max(units, key=lambda other: len(set(sheet.columns[other])))
             days = [other for other in near if _is_day(sheet.columns[other])] if units[part] in ("M", "") else []
-            repeats = len(set(zip(column, sheet.columns[part], strict=True))) < 0.7 * len(column)
-            return _join(sheet, (at, part, *days[: int(repeats)]), units[part])
+            return _join(sheet, (at, part, *days[:1]), units[part])
     return Key((at,), column)
 
 
 def _is_day(column: Sequence[str]) -> bool:
     return _headed(column, words.names_day) and all(
-        cell.removesuffix(".0").isdigit() and float(cell) < 32 for cell in column if is_number(cell)
+        cell.removesuffix(".0").isdigit() and 0 < float(cell) < 32 for cell in column if is_number(cell)
     )
 
 
@@ -163,9 +199,9 @@ def find_keys(sheet: Sheet) -> list[Key]:
     keys = []
     for at, column in enumerate(sheet.columns):
         named = _headed(column, words.names_dates)
-        if named and (serial := _serial_dates(at, column)):
-            keys.append(serial)
-        elif _holds_dates(column, named):
+        if key := (_serial_dates(at, column) if named else None) or _year_written_once(at, column):
+            keys.append(key)
+        elif _holds_dates(sheet, at, named):
             keys.append(_with_parts(sheet, at))
     return keys
 
@@ -175,14 +211,18 @@ def named_keys(sheet: Sheet, names: Sequence[str]) -> list[Key]:
     found = []
     for name in names:
         wanted = name.strip().casefold()
-        if name.isdigit() and 0 < int(name) <= len(sheet.columns):
+        if name.isdecimal() and 0 < int(name) <= len(sheet.columns):
             found.append([int(name) - 1])
         else:
             found.append([at for at, cells in enumerate(sheet.columns) if wanted in map(str.casefold, cells[:HEAD])])
     if not all(found):
         return []
     if len(names) == 1:
-        return [_serial_dates(at, sheet.columns[at]) or _with_parts(sheet, at) for at in found[0]]
+        cells = sheet.columns
+        return [
+            _serial_dates(at, cells[at]) or _year_written_once(at, cells[at]) or _with_parts(sheet, at)
+            for at in found[0]
+        ]
     at = tuple(places[0] for places in found)
     unit = "M" if len(at) == 3 else _unit_of(sheet.columns[at[1]], True)
     if unit is None:

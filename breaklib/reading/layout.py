@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from breaklib.dates.labels import read_label
+from breaklib.dates.labels import read_label, read_part_of_year
 from breaklib.reading import words
 from breaklib.reading.headings import find_header
 from breaklib.reading.keys import HEAD, Key, find_keys, named_keys
@@ -48,6 +48,14 @@ def _number_columns(sheet: Sheet, rows: Sequence[int], columns: Sequence[int]) -
     return [at for at in columns if holds_numbers(sheet.columns[at])]
 
 
+def _same_date(one: str, other: str) -> bool:
+    """Whether two labels agree: they are equal, or they are of different kinds and name one year."""
+    first, second = read_label(one), read_label(other)
+    if first is None or second is None or first.kind == second.kind:
+        return first == second
+    return len({(label.day if label.kind == "numeric" else label.year) % 100 for label in (first, second)}) == 1
+
+
 def _side_by_side(sheet: Sheet, keys: list[Key]) -> list[tuple[list[Key], range]]:
     """Share the columns among tables. Other dates with numbers on both sides start a new table."""
     width = len(sheet.columns)
@@ -59,7 +67,7 @@ def _side_by_side(sheet: Sheet, keys: list[Key]) -> list[tuple[list[Key], range]
     for before, key in pairwise(keys):
         start = min(key.columns)
         between = any(max(before.columns) < at < start for at in numeric) and numeric[-1] > start
-        if between and any(read_label(a) != read_label(b) for a, b in zip(before.texts, key.texts, strict=True)):
+        if between and not all(map(_same_date, before.texts, key.texts)):
             groups.append([])
             starts.append(start)
         groups[-1].append(key)
@@ -71,8 +79,10 @@ def _account_for(table: Table, row: int, numeric: Sequence[int], *, inside: bool
     sheet, text = table.sheet, table.keys[0].texts[row]
     if not _has_number(sheet, row, numeric) or any(words.names_total(cell) for cell in (text, *sheet.row(row)[:3])):
         return
+    if words.is_note(text):
+        return
     fault = f"{text!r} is not a date" if text else "the date is missing"
-    if inside or _NEARLY_A_DATE.fullmatch(text):
+    if inside or _NEARLY_A_DATE.fullmatch(text) or read_part_of_year(text):
         table.problems.append(f"In {sheet.place(row)}, {fault}. Correct or remove that {sheet.unit}.")
     elif row > table.rows[-1] or not text or text[0].isdigit() or is_missing(text):
         table.notes.append(f"{sheet.place(row).capitalize()} has numbers but was left out: {fault}.")

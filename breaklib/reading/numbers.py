@@ -13,12 +13,13 @@ from breaklib.reading.sheet import Stored
 
 _MISSING = frozenset(
     ["", ".", "..", "...", "....", "…", "-", "--", "---", "–", "—", ":", "/", "x", "#n/a n/a"]
-    + "na n/a n.a. n.a (na) <na> #n/a #na #nv nan nat null none missing nd n.d. n/d".split()
+    + ["na", "n/a", "n.a.", "n.a", "(na)", "<na>", "#n/a", "#na", "#nv", "nan", "nat", "null", "none", "missing"]
+    + ["nd", "n.d.", "n/d"]
     + [f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"]  # Stata's
 )
 _WORDS = {"true": "1", "false": "0", "inf": "inf", "+inf": "inf", "-inf": "-inf", "infinity": "inf", "∞": "inf"}
 _WORDS["-infinity"] = "-inf"
-_PLAIN = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
+_PLAIN = re.compile(r"-?\d+(?:[.,]\d+)?", re.ASCII)
 _DECORATED = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])? ?[$€£¥]? ?(?P<late>-)?(?P<body>[.,]?\d(?:[\d.,' ]*\d)?[.,]?(?:e[-+]?\d+)?)"
     r" ?[%$€£¥]?(?P<after>-)?(?(open)\))(?: ?[(\[][pre][)\]])?",
@@ -51,10 +52,10 @@ def _readings(cell: str) -> Readings:
     if isinstance(cell, Stored):
         return (value := float(cell)), value
     if _PLAIN.fullmatch(cell):
-        if "." not in cell:
+        if "." not in cell and "," not in cell:
             return (value := float(cell)), value
-        if cell[-4:-3] != ".":
-            return float(cell), None
+        if cell[-4:-3] not in (".", ","):
+            return (float(cell), None) if "." in cell else (None, float(cell.replace(",", ".")))
     text = cell.lower()
     if text in _MISSING:
         return math.nan, math.nan

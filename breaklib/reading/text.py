@@ -6,6 +6,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from breaklib.dates.labels import read_label
 from breaklib.errors import BreakTestError, BreakTestWarning
@@ -19,6 +20,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_END = "\x1e"  # a last line, blank once stripped, that only an unclosed quotation takes into a field
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "none": ""}
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿœ€£¥§©®°²µ«»‘’“”–—…‰\xa0]|[ÐðÞþÝý]")
 _SPACED_FIELD = re.compile(
@@ -60,7 +62,7 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str
         for number, line in enumerate(lines, 1):
             yield number, [quoted.replace('""', '"').strip() or bare for quoted, bare in _SPACED_FIELD.findall(line)]
         return
-    reader = csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True)
+    reader = csv.reader(chain(lines, [_END]), delimiter=separator or "\x1f", skipinitialspace=True)
     start = 1
     try:
         for row in reader:
@@ -75,18 +77,29 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str
 def _swallowed_rows(row: list[str], separator: str) -> bool:
     """Whether a quoted field of several lines holds what are plainly rows of data."""
     inner = [line.split(separator or "\n") for cell in row for line in cell.split("\n")[1:]]
-    return any(len(fields) > bool(separator) and all(map(_is_value, fields[:2])) for fields in inner)
+    rows = [fields for fields in inner if len(fields) > bool(separator)]
+    return row[-1].endswith(_END) or any(
+        sum(_is_value(f.strip()) for f in fields) >= min(2, len(fields)) for fields in rows
+    )
 
 
 def _is_value(cell: str) -> bool:
     return is_number(cell) or read_label(cell) is not None
 
 
+def _fields(line: str, separator: str) -> list[str]:
+    """One line's fields, even if a quotation runs on into the next."""
+    try:
+        return next(_split([line], separator))[1]
+    except BreakTestError:
+        return next(_split([line.replace('"', "")], separator))[1]
+
+
 def _find_separator(text: str) -> str:
     """The separator that leaves the most digits in whole numbers and dates; "" for a single column."""
     lines = [line for line in text[:400_000].split("\n") if line.strip()]
     lines = [line[:4000] for line in lines[:40] + lines[40 :: len(lines) // 40 + 1]]
-    split = {mark: [next(_split([line], mark))[1] for line in lines] for mark in ("\t", ";", "|", ",", " ", "")}
+    split = {mark: [_fields(line, mark) for line in lines] for mark in ("\t", ";", "|", ",", " ", "")}
     worth = {
         mark: [sum(sum(map(str.isdigit, cell)) for cell in row if _is_value(cell)) for row in rows]
         if not mark or 2 * sum(len(row) > 1 for row in rows) >= sum(bool(re.search(r"\d", x)) for x in lines)

@@ -17,7 +17,7 @@ _PERIOD = r"p[ée]riode?s?|per[ií]odo"
 names_year = _one_of(_YEAR)
 names_quarter = _one_of(rf"{_QUARTER}|q|qq")
 names_month = _one_of(rf"{_MONTH}|m|mm|mo|mon|mth")
-names_day = _one_of(r"day|dd?|tag|jour|d[ií]a|giorno|dag|日")
+names_day = _one_of(r"day|dd|tag|jour|d[ií]a|giorno|dag|日")
 names_period = _one_of(rf"{_PERIOD}|per")
 names_dates = _one_of(
     rf"{_YEAR}|{_QUARTER}|{_MONTH}|{_PERIOD}|(?:obs(?:ervation)?|ref|cal|[qmd])?.?dates?(?:.?time|id\d*)?|datum|fecha"
@@ -30,6 +30,7 @@ names_total = _one_of(
     r"(?:grand |sub|annual |yearly )?(?:totals?|sum|summe|somme|average|avg|mean|median|min|max|count|std?\.? ?dev)"
     r"|annual|half ?[12]|insgesamt|gesamt|(?:jahres)?durchschnitt|moyenne|totale|m13|q05|s03|an av"
 )
+is_note = _one_of(r"(?:sources?|notes?|quelle|fuente|fonte|stand|copyright|©|(?:last )?updated)(?:\W.*)?")
 is_unit = _one_of(
     r"[(\[].*[)\]]|.*= ?100.*|(?:in )?\W*(?:%|percent|per cent|prozent|index|units?|usd|eur|gbp|persons|number|anzahl"
     r"|(?:thousand|million|billion)s?(?: .*)?|(?:mio|mill|mrd|bn|mn)\b.*)"
