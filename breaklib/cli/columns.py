@@ -92,13 +92,13 @@ def _lookback(
 def _growth_rates(frame: pd.DataFrame, lookback: dict[Hashable, int], args: argparse.Namespace) -> pd.DataFrame:
     """The frame with growth rates in the columns used. Only a level that the sample needs must have a logarithm."""
     levels = {label: pd.to_numeric(frame[label], errors="coerce") for label in lookback}
-    timeline, _, source = align([from_series(pd.Series(0.0, index=frame.index), "")], Remarks())
-    ticks = np.full(len(frame), np.nan)
-    ticks[source] = timeline.ticks
+    aligned = align([from_series(values, str(label)) for label, values in levels.items()], Remarks())
+    timeline, ticks = aligned.timeline, np.full(len(frame), np.nan)
+    ticks[aligned.source] = timeline.ticks
     asked = row_range(timeline, args.start, args.end)
     first, last = timeline.ticks[asked[0]], timeline.ticks[asked[-1]]
     for label, lag in lookback.items():  # the sample also ends where any of its series does
-        present = ticks[frame[label].notna().to_numpy()]
+        present = ticks[levels[label].notna().to_numpy() & ~np.isnan(ticks)]
         first, last = max(first, present.min(initial=last)), min(last, present.max(initial=first) + lag)
     rates = frame.copy()
     for label, lag in lookback.items():

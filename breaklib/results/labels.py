@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+OF_ANY_TYPE = ("levels", "plain")
+
 
 def encode_labels(labels: pd.Index) -> dict[str, Any]:
     """Periods are stored as pandas' ordinals, and times as counts of `unit` since 1970 in UTC."""
@@ -15,19 +17,25 @@ def encode_labels(labels: pd.Index) -> dict[str, Any]:
     if isinstance(labels, pd.DatetimeIndex):
         zone = _zone_name(labels.tz)
         return {"kind": "time", "names": names, "unit": labels.unit, "zone": zone, "values": labels.asi8.tolist()}
+    if isinstance(labels, pd.TimedeltaIndex):
+        return {"kind": "duration", "names": names, "unit": labels.unit, "values": labels.asi8.tolist()}
     kind = "levels" if isinstance(labels, pd.MultiIndex) else "plain"
     return {"kind": kind, "names": names, "values": [_encode(label) for label in labels]}
 
 
 def decode_labels(stored: dict[str, Any]) -> pd.Index:
     kind, values = stored["kind"], stored["values"]
+    if not isinstance(values, list) or (kind not in OF_ANY_TYPE and any(type(each) is not int for each in values)):
+        raise ValueError("its labels are not a list of dates")
     if kind == "period":
         labels = pd.PeriodIndex.from_ordinals(np.array(values, dtype=np.int64), freq=stored["freq"])
     elif kind == "time":
         labels = pd.DatetimeIndex(np.array(values, dtype=np.int64).view(f"datetime64[{stored['unit']}]"))
         if stored["zone"] is not None:
             labels = labels.tz_localize("UTC").tz_convert(stored["zone"])
-    elif kind in ("levels", "plain"):
+    elif kind == "duration":
+        labels = pd.TimedeltaIndex(np.array(values, dtype=np.int64).view(f"timedelta64[{stored['unit']}]"))
+    elif kind in OF_ANY_TYPE:
         labels = pd.Index([_decode(value) for value in values], tupleize_cols=kind == "levels")
     else:
         raise ValueError(f"unknown kind of labels {kind!r}")
@@ -59,8 +67,6 @@ def _encode(label: Any) -> Any:
         return {"time": label.isoformat()}
     if isinstance(label, datetime.date):
         return {"date": label.isoformat()}
-    if isinstance(label, datetime.timedelta):
-        return {"duration": pd.Timedelta(label).isoformat()}
     return str(label)
 
 
@@ -69,6 +75,6 @@ def _decode(stored: Any) -> Any:
         return tuple(_decode(part) for part in stored)
     if isinstance(stored, dict):
         ((kind, text),) = stored.items()
-        readers = {"float": float, "time": pd.Timestamp, "date": datetime.date.fromisoformat, "duration": pd.Timedelta}
+        readers = {"float": float, "time": pd.Timestamp, "date": datetime.date.fromisoformat}
         return readers[kind](text)
     return stored

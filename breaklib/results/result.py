@@ -143,6 +143,11 @@ class BreakTestResult:
         with :math:`\xi = \delta' Q_2 \delta / \delta' Q_1 \delta` and
         :math:`\phi = \delta' \Omega_2 \delta / \delta' \Omega_1 \delta`. The ends are rounded outwards.
 
+        In simulations (``data/results/date_coverage.json``) the 95% interval for a shift in the mean holds the
+        true date 89% to 99% of the time. With persistent regressors it is 73% to 88% for strong breaks, and as
+        little as 17% for a weak break in 25 coefficients. The warning comes when the squared t-ratio of the
+        change is below 10 (p + 1), or when there are fewer than 30 rows for each coefficient.
+
         References
         ----------
         Bai, J. (1997). Estimation of a change point in multiple regression models. *Review of Economics and

@@ -52,7 +52,7 @@ def as_html(record: Record) -> str:
         f'<p style="font-size:1.1em"><b>{wording.title(record)}</b></p>'
         f'<div style="display:grid;grid-template-columns:max-content 1fr;gap:.1em 1em;margin:.6em 0">{facts}</div>'
         '<p style="border-left:3px solid currentColor;padding-left:.7em;margin:.8em 0">'
-        f"<b>{escape(wording.verdict(record))}</b><br>{escape(wording.dating(record))}</p>"
+        f"<b>{escape(wording.verdict(record))}</b><br/>{escape(wording.dating(record))}</p>"
         '<div style="overflow-x:auto"><table style="border-collapse:collapse;width:auto;margin:.6em 0;color:inherit">'
         f"<thead>{rows[0]}</thead><tbody>{''.join(rows[1:])}</tbody></table></div>"
         f"<p>{escape(wording.advice(record))}</p>{remarks}</div>"

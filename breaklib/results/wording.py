@@ -20,8 +20,10 @@ CALIBRATION = (
     "reproduce the high-order long-run variance (HLV) factor by which ExpH is scaled."
 )
 POOR_INTERVAL = (
-    "For a break of this size with this many coefficients, the interval holds the true date less often than it claims."
+    "Do not rely on the interval: with a break this weak or this many coefficients, it holds the true date less "
+    "often than it claims."
 )
+NARROW_INTERVAL = "With regressors it tends to be somewhat too narrow."
 
 
 def number_text(value: float) -> str:
@@ -49,9 +51,11 @@ def title(record: Record) -> str:
 def facts(record: Record) -> list[tuple[str, str]]:
     """What was tested, as headings and their text."""
     texts, p = record.sample.texts, record.date.p
-    subject, verb, change = ("The coefficient", "is", "It changes") if p == 1 else (f"All {p} coefficients", "are", "")
-    if record.fixed_names:
-        subject = f"The coefficient on {record.x_names[0]}" if p == 1 else f"The {p} coefficients that may break"
+    if p > 1:
+        subject, change = f"The {p} coefficients{' tested' if record.fixed_names else ''} are", "Some or all change"
+    else:
+        mean = record.description == "a constant"
+        subject, change = "The mean is" if mean else f"The coefficient on {record.x_names[0]} is", "It changes"
     if len(record.splits) == 1:
         when = "between {} and {}".format(*record.sides())
     else:
@@ -59,8 +63,8 @@ def facts(record: Record) -> list[tuple[str, str]]:
     return [
         ("Model", f"{record.y_name} on {record.description}"),
         ("Sample", f"{texts[0]} to {texts[-1]}, {record.date.nobs} observations"),
-        ("Null", f"{subject} {verb} the same throughout the sample."),
-        ("Alternative", f"{change or 'Some or all change'} once, {when}."),
+        ("Null", f"{subject} the same throughout the sample."),
+        ("Alternative", f"{change} once, {when}."),
     ]
 
 
@@ -86,10 +90,11 @@ def dating(record: Record) -> str:
             "do not report it as a break."
         )
     first, last = record.interval_texts()
+    caveat = POOR_INTERVAL if not record.date.reliable else NARROW_INTERVAL if record.date.p > 1 else ""
     return (
         f"The old regime ends with {before} and the new one starts with {after}. {1 - LEVEL:.0%} interval for the "
-        f"old regime's last period: {first} to {last}.{'' if record.date.reliable else ' ' + POOR_INTERVAL}"
-    )
+        f"old regime's last period: {first} to {last}. {caveat}"
+    ).strip()
 
 
 def table_rows(record: Record) -> list[tuple[str, str, str, str]]:
