@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from breaklib.results.comparison import compare_latex as compare_latex
     from breaklib.results.result import BreakTestResult as BreakTestResult
     from breaklib.results.result import load_result as load_result
+    from breaklib.simulation.engine import simulate as simulate
 
 __version__ = "0.1.0"
 
@@ -27,6 +28,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "break_test": "breaklib.api",
     "wald_path": "breaklib.api",
+    "simulate": "breaklib.simulation.engine",
     "BreakTestResult": "breaklib.results.result",
     "load_result": "breaklib.results.result",
     "compare": "breaklib.results.comparison",

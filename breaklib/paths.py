@@ -72,6 +72,15 @@ def compiled_kernel() -> Any:
     return analyse
 
 
+def hlv_terms(x: Floats, errors: Floats) -> Floats:
+    """The terms l_2, ..., l_T of the HLV estimate for any `errors`, such as a simulation's true ones."""
+    from breaklib.kernels.samples import terms
+
+    ell = np.empty(len(errors) - 1)
+    terms(ell, np.array(x.T, dtype=np.float64, order="C"), np.array(errors, dtype=np.float64))
+    return ell
+
+
 class Analyser:
     """Finds the paths of samples that share one regression's fit."""
 

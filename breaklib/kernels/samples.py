@@ -1,4 +1,4 @@
-"""The kernels' one entry point: build a batch of samples, and find each one's paths and HLV terms."""
+"""The kernels' entry points: build a batch of samples, and find each one's paths and HLV terms."""
 
 import hashlib
 from pathlib import Path
@@ -54,7 +54,20 @@ def _hlv_terms(ell: Floats, q: Floats, residuals: Floats, triangle: Floats) -> N
         ell[t - 1] = np.sqrt(nobs / p) * total
 
 
-def _entry_point(sources: str) -> Any:
+def _cached(function: Any) -> Any:
+    try:
+        return njit(function, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:  # no folder is writable: compile in every run
+        return njit(function, nogil=True, error_model="numpy")
+
+
+def _entry_points(sources: str) -> tuple[Any, Any]:
+    """numba keys its cache on captured values but watches no file except this one, so both capture `sources`."""
+
+    def terms(ell: Floats, x: Floats, errors: Floats) -> None:
+        len(sources)
+        _hlv_terms(ell, x, errors, np.zeros((len(x), len(x))))
+
     def analyse(
         data: Floats,
         p: int,
@@ -75,7 +88,7 @@ def _entry_point(sources: str) -> Any:
         `data` has the regressors and then y as rows. The first axis of each output is the sample. The second
         axis of `residuals` and `ell` has the best split's residuals first and the no-break ones second.
         """
-        len(sources)  # numba keys its cache on captured values, but watches no file other than this one
+        len(sources)
         n, nobs = data.shape[0] - 1, data.shape[1]
         basis, z, triangle = np.empty(data.shape), np.empty(data.shape), np.zeros((n + 1, n + 1))
         _copy_rows(basis, data)
@@ -108,11 +121,8 @@ def _entry_point(sources: str) -> Any:
             for kind in range(2):
                 _hlv_terms(ell[sample, kind], z[:p], residuals[sample, kind], triangle)
 
-    try:
-        return njit(analyse, cache=True, nogil=True, error_model="numpy")
-    except RuntimeError:  # no folder is writable: compile in every run
-        return njit(analyse, nogil=True, error_model="numpy")
+    return _cached(analyse), _cached(terms)
 
 
 _SOURCES = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
-analyse = _entry_point(hashlib.sha256(_SOURCES).hexdigest())
+analyse, terms = _entry_points(hashlib.sha256(_SOURCES).hexdigest())

@@ -1,0 +1,1 @@
+"""Monte Carlo studies of the break tests, on any design."""
