@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from breaklib.design.dating import PANEL_REMEDY, dates_of
 from breaklib.design.model import Column, Remarks
-from breaklib.design.spacing import LONGEST_CLOSURE, count_periods
+from breaklib.design.spacing import count_periods
 from breaklib.design.timeline import Timeline, date_text
 from breaklib.design.words import count
 from breaklib.errors import BreakTestError
@@ -17,11 +18,16 @@ from breaklib.options import Floats, Ints
 FREQUENCIES = {"Y": "annual", "Q": "quarterly", "M": "monthly", "W": "weekly", "D": "daily"}
 
 
-def align(columns: Sequence[Column], remarks: Remarks) -> tuple[Timeline, list[Column], Ints]:
-    """The common timeline, the columns on it, and each row's position in the first column (-1 if none).
+class Aligned(NamedTuple):
+    """`source` is each row's position in the first column, or -1."""
 
-    The labels are those of the first column that has any.
-    """
+    timeline: Timeline
+    columns: list[Column]
+    source: Ints
+
+
+def align(columns: Sequence[Column], remarks: Remarks) -> Aligned:
+    """The columns on a common timeline. Its labels are those of the first column that has any."""
     for column in columns:
         if np.isnan(column.values).all():
             raise BreakTestError(f"{column.name} has no values.")
@@ -44,19 +50,15 @@ def align(columns: Sequence[Column], remarks: Remarks) -> tuple[Timeline, list[C
     labels = indexes[0][source] if dated else common
 
     timeline = Timeline(labels, common if dated else None, np.arange(len(common), dtype=np.int64))
-    rows = np.arange(len(common))
+    closed = np.zeros(len(common), dtype=bool)
     if dated:
         ticks, closed, regular = count_periods(common, [~np.isnan(series) for series in values])
-        timeline, rows = replace(timeline, ticks=ticks), np.flatnonzero(~closed)
-        if closed.any():
-            remarks.notes.append(
-                f"Took {count(int(closed.sum()), 'day')} without a value for weekends or holidays, the first on "
-                f"{timeline.text(int(closed.argmax()))}. A hole of more than {LONGEST_CLOSURE} days would be a gap."
-            )
+        timeline = replace(timeline, ticks=ticks)
+        remarks.holidays = timeline.take(closed)
         if not regular:
             remarks.warnings.append("The dates are not evenly spaced. Each row was taken as one period.")
-    aligned = [replace(c, values=series[rows], index=None) for c, series in zip(columns, values, strict=True)]
-    return timeline.take(rows), aligned, source[rows]
+    aligned = [replace(c, values=series[~closed], index=None) for c, series in zip(columns, values, strict=True)]
+    return Aligned(timeline.take(~closed), aligned, source[~closed])
 
 
 def _take(values: Floats, positions: Ints) -> Floats:
@@ -81,10 +83,9 @@ def _row_keys(columns: Sequence[Column], remarks: Remarks) -> tuple[list[pd.Inde
             if entry is None:
                 seen.append(entry := (index, dates_of(index)))
         own.append(entry)
-    # Whole numbers are years only if all whole-number labels are; otherwise they are row numbers.
-    whole = [pd.api.types.is_integer_dtype(index) for index, _ in seen]
     dated = [entry for entry in seen if entry[1] is not None]
-    if all(whole) and len(dated) < len(seen) and len({len(index) for index, _ in seen}) > 1:
+    # Labels that could be years are row numbers if they overlap with labels that could not.
+    if any(index.isin(years).any() for index, dates in seen if dates is None for years, _ in dated):
         dated = []
     lenders = dated or seen or [(pd.RangeIndex(len(columns[0].values)), None)]
     lender = next((c for c, entry in zip(columns, own, strict=True) if entry is lenders[0]), columns[0])
@@ -134,13 +135,17 @@ def _check_keys(column: Column, key: pd.Index, dated: bool) -> None:
 
 
 def _frequency(key: pd.Index) -> str:
-    return FREQUENCIES[key.freqstr[0]] if isinstance(key, pd.PeriodIndex) else "intraday"
+    if not isinstance(key, pd.PeriodIndex):
+        return "intraday"
+    if key.freqstr == "D" and len(key) > 2 and np.median(np.diff(np.sort(key.dropna().asi8))) == 7:
+        return "weekly"
+    return FREQUENCIES[key.freqstr[0]]
 
 
 def _same_frequency(columns: Sequence[Column], keys: list[pd.Index]) -> list[pd.Index]:
     first, matched = keys[0], []
     for column, key in zip(columns, keys, strict=True):
-        if _frequency(key) != _frequency(first):
+        if key is not first and _frequency(key) != _frequency(first):
             raise BreakTestError(
                 f"{columns[0].name} is {_frequency(first)} but {column.name} is {_frequency(key)}. "
                 "Convert them to one frequency first, for example with resample()."

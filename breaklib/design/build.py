@@ -1,6 +1,5 @@
 """Assemble and check the design."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,10 +10,10 @@ from breaklib.design.inputs import Inputs, read_inputs
 from breaklib.design.model import Design, Remarks, Term, describe
 from breaklib.design.order import best_order, longest_order
 from breaklib.design.regressors import Table, independent, to_regression, with_constant
-from breaklib.design.sample import select
+from breaklib.design.sample import report_holidays, select
 from breaklib.design.search import DEFAULT_TRIM, FEWER, Search, check_rows
 from breaklib.design.timeline import Timeline
-from breaklib.design.words import count
+from breaklib.design.words import count, distinct
 from breaklib.errors import BreakTestError
 from breaklib.options import Ints, Trim, check_choice, check_count
 
@@ -93,13 +92,14 @@ def build_design(
         )
     table = table.keep(sorted(range(len(table.terms)), key=lambda j: table.terms[j].fixed))
     sample = inputs.timeline.take(rows)
+    report_holidays(inputs.holidays, sample, remarks)
     check_rows(len(rows), table.p, len(table.terms) - table.p)
     splits = search.splits(sample, inputs.timeline, rows, remarks)
     search.check_room(splits, sample, table.p)
     regression = to_regression(table, inputs.y, inputs.timeline, rows, remarks)
     if any(term.lag for term in table.terms):
         _warn_of_skipped_labels(inputs.timeline.take(slice(rows[0], rows[-1] + 1)), remarks)
-    names = _distinct([term.name for term in table.terms])
+    names = distinct([term.name for term in table.terms])
     return Design(
         regression=regression,
         timeline=sample,
@@ -174,13 +174,3 @@ def _warn_of_skipped_labels(timeline: Timeline, remarks: Remarks) -> None:
                 f"The row labels jump from {timeline.text(row)} to {timeline.text(row + 1)}, and the lags take those "
                 'rows as neighbours. If periods are missing there, keep them as empty rows and pass missing="drop".'
             )
-
-
-def _distinct(names: list[str]) -> tuple[str, ...]:
-    """The names, with a number after each that is not the first of its spelling."""
-    seen: Counter[str] = Counter()
-    result = []
-    for name in names:
-        seen[name] += 1
-        result.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    return tuple(result)

@@ -74,7 +74,7 @@ def numbers(series: pd.Series, name: str) -> Floats:
                 bad.append(row)
     if bad:
         index = single_level(series.index)
-        place = Timeline(index, dates_of(index), np.arange(len(index))).place(bad[0])
+        place = Timeline(index, dates_of(index), np.arange(len(index))).place(int(bad[0]))
         others = f", and in {len(bad) - 1} more of its rows" if len(bad) > 1 else ""
         raise BreakTestError(
             f"{name} holds text where a number belongs: {str(cells[bad[0]])[:40]!r} at {place}{others}. "

@@ -39,7 +39,7 @@ def single_level(index: pd.Index) -> pd.Index:
 def dates_of(index: pd.Index) -> pd.Index | None:
     """The labels as periods, or as instants if they have a time of day; None if they are no dates."""
     if isinstance(index, pd.PeriodIndex):
-        if index.freqstr[0] in "YQMWD" and index.freqstr[:3] != "MIN":
+        if index.freqstr[0] in "YQMWD":
             return index
         index = index.to_timestamp()
     known = index.notna()
@@ -80,9 +80,15 @@ def with_dates(frame: pd.DataFrame, *, numbers: bool = True) -> tuple[pd.DataFra
         elif numbers and name in DATE_NAMES:
             named.append((rank, position))
     choices = []
-    for _, position in sorted(typed) + sorted(named):
+    for rank, position in sorted(typed) + sorted(named):
         labels = pd.Index(frame.iloc[:, position])
-        if dates_of(labels) is not None:
+        try:
+            dates = dates_of(labels)
+        except BreakTestError:
+            if position == 0 or rank < len(DATE_NAMES):
+                raise
+            continue  # a column of remarks that happens to hold some dates
+        if dates is not None:
             choices.append((labels, [frame.columns[position]]))
             if labels.dropna().is_unique:
                 return frame.set_axis(labels), choices[-1][1]

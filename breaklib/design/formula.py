@@ -30,7 +30,7 @@ class Formula:
     """A parsed formula.
 
     `variables` maps each name, as the formula spells it, to whether it is taken as categories. `reach` is the
-    number of periods that its lag() calls look back.
+    number of periods that its lag() calls look back. `feedback` lists the terms made from y that are no plain lags.
     """
 
     text: str
@@ -38,10 +38,11 @@ class Formula:
     intercept: bool
     variables: dict[str, bool] = field(default_factory=dict)
     reach: int = 0
+    feedback: list[str] = field(default_factory=list)
 
     def columns(self, data: pd.DataFrame) -> list[Column]:
         """The frame's columns that the formula uses, in the order of `variables`."""
-        columns = []
+        columns: list[Column] = []
         for name, categorical in self.variables.items():
             label = find_column(data, name)
             series = data[label]
@@ -85,6 +86,8 @@ class Formula:
                 numbers = matrix.to_numpy(dtype=np.float64)
         except Exception as error:  # a transform may raise anything
             raise BreakTestError(f"The formula {self.text!r} cannot be evaluated: {_gist(error)}") from None
+        # A NaN made from known values, as by the logarithm of a negative one, is an error and no missing value.
+        numbers = np.where(np.isnan(numbers) & _all_known(frame, part, self.reach)[:, None], np.inf, numbers)
         full = np.full((len(timeline), numbers.shape[1]), np.nan)
         full[rows.start : rows.stop] = np.where(blank[:, None], np.nan, numbers)
         spelling = {name: column.name for name, column in zip(self.variables, columns, strict=True)}
@@ -95,6 +98,15 @@ class Formula:
                 name = str(matrix.columns[j])
                 result.append(Column(spelling.get(name, name), full[:, j], group=group))
         return result
+
+
+def _all_known(frame: pd.DataFrame, timeline: Timeline, reach: int) -> Any:
+    """The rows that have every variable, as do the `reach` periods before them."""
+    known = frame.notna().all(axis=1).to_numpy()
+    ticks, result = timeline.ticks[known], np.zeros(len(frame), dtype=bool)
+    if reach < len(ticks):
+        result[np.flatnonzero(known)[reach:]] = ticks[reach:] - ticks[: len(ticks) - reach] == reach
+    return result
 
 
 def _skipping_missing(transform: Callable[..., Any]) -> Callable[..., Any]:
@@ -132,23 +144,39 @@ def parse_formula(text: str, data: pd.DataFrame, constant: bool) -> Formula:
         sides: Any = formulaic.Formula(f"{left}~{right}" + ("" if constant else " - 1"))
         left_terms, right_terms = list(sides.lhs), list(sides.rhs)
         factors = [factor for term in left_terms + right_terms for factor in term.factors]
+        responses = [factor.expr for term in left_terms for factor in term.factors]
     except AttributeError:
         raise BreakTestError(f"The formula {text!r} must have the form 'y ~ a + b', with no '|'.") from None
     except Exception as error:  # the parser passes on Python's own errors too
         raise BreakTestError(f"The formula {text!r} cannot be read: {_gist(error)}") from None
     formula = Formula(text, sides, intercept=any(str(term) == "1" for term in right_terms))
+    uses = {}
     for factor in factors:
         if factor.eval_method.value == "lookup":
             formula.variables.setdefault(factor.expr, False)
+            uses[factor.expr] = {factor.expr.casefold()}
         elif factor.eval_method.value == "python":
-            _read_expression(factor.expr, formula)
+            uses[factor.expr] = _read_expression(factor.expr, formula)
+    for code, names in uses.items():
+        plain = code in responses or re.fullmatch(
+            rf"lag\(`?{re.escape(''.join(responses))}`?(, (k=)?\d+)?\)", code, re.I
+        )
+        if not plain and any(names & uses.get(response, set()) for response in responses):
+            formula.feedback.append(code)
+    for name in formula.variables:
+        if any(re.search(rf"(?<![\w.]){re.escape(name)}\(", code) for code in uses if name in TRANSFORMS):
+            raise BreakTestError(
+                f"The formula uses {name} both as a column and as the transform {name}(). "
+                f"Write the column as {name.swapcase()}: its letter case does not matter."
+            )
     if not formula.variables:
         raise BreakTestError(f"The formula {text!r} names no column. Write it as 'y ~ a + b'.")
     return formula
 
 
-def _read_expression(code: str, formula: Formula) -> None:
-    """Record the variables and the lags of one factor, and refuse anything but arithmetic and the transforms."""
+def _read_expression(code: str, formula: Formula) -> set[str]:
+    """Record the variables and lags of one factor, and return its variables. Only arithmetic and transforms pass."""
+    names = set()
     quoted = {f"_quoted_{j}": name for j, name in enumerate(re.findall(r"`([^`]*)`", code))}
     aliases = iter(quoted)
 
@@ -167,6 +195,7 @@ def _read_expression(code: str, formula: Formula) -> None:
         if isinstance(node, ast.Name):
             name = quoted.get(node.id, node.id)
             formula.variables[name] = formula.variables.get(name, False) or categorical
+            names.add(name.casefold())
             formula.reach = max(formula.reach, reach)
         elif isinstance(node, ast.Call):
             function = ast.unparse(node.func)
@@ -190,3 +219,4 @@ def _read_expression(code: str, formula: Formula) -> None:
         visit(ast.parse(re.sub(r"`[^`]*`", lambda _: next(aliases), code).strip(), mode="eval").body, 0)
     except SyntaxError:
         raise BreakTestError(f"The formula {formula.text!r} cannot be read at {code!r}.") from None
+    return names

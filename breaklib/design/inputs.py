@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 from numbers import Integral
 from typing import Any
 
@@ -16,7 +17,7 @@ from breaklib.design.model import Column, Remarks, Term
 from breaklib.design.rank import is_constant
 from breaklib.design.sample import row_range
 from breaklib.design.timeline import Timeline
-from breaklib.design.words import join
+from breaklib.design.words import distinct, join
 from breaklib.errors import BreakTestError
 from breaklib.options import check_count
 
@@ -91,6 +92,9 @@ def read_inputs(
     if both := [name for name in extra if matching(explicit, name)]:
         raise BreakTestError(f"{join(both)} is in both x= (--x) and fixed= (--fixed). Give it in only one of them.")
     timeline, aligned, _ = align([*columns, *stable, *extra.values()], remarks)
+    if timeline.dates is None and frame is not None:
+        for label in matching(frame, "date")[:1]:
+            remarks.warnings.append(f"The column {label} could not be read as dates, so rows are taken as they come.")
     asked = row_range(timeline, start, end)
     columns, stable = aligned[: len(columns)], aligned[len(columns) : len(columns) + len(stable)]
     extra = dict(zip(extra, aligned[len(aligned) - len(extra) :], strict=True))
@@ -98,6 +102,11 @@ def read_inputs(
         values = lags.values() if isinstance(lags, Mapping) else [0 if lags is None else lags]
         lead = max((lag_list("lags", value, 0)[-1] for value in values), default=0)
         columns = formula.evaluate(columns, timeline, asked, lead)
+        if formula.feedback:
+            remarks.notes.append(
+                f"The bootstrap regenerates only plain lags of {columns[0].name}, so it keeps "
+                f"{join(formula.feedback)} as observed."
+            )
     response, regressors = columns[0], columns[1:]
 
     ar_fixed = False
@@ -122,9 +131,17 @@ def read_inputs(
             )
     if not isinstance(orders, str) and orders:
         _check_reach("ar", orders, timeline)
-    terms = _lagged(regressors, [replace(column, fixed=True) for column in stable], lags, timeline)
+    columns = _told_apart(response, regressors + [replace(column, fixed=True) for column in stable])
+    terms = _lagged(columns[: len(regressors)], columns[len(regressors) :], lags, timeline)
     return Inputs(
-        timeline, asked, response, terms, constant if constant == "fixed" else bool(constant), orders, ar_fixed
+        timeline,
+        holidays,
+        asked,
+        response,
+        terms,
+        constant if constant == "fixed" else bool(constant),
+        orders,
+        ar_fixed,
     )
 
 
@@ -149,6 +166,13 @@ def _gather(items: list[Any], role: str, frame: pd.DataFrame | None) -> list[Col
         replace(column, name=column.name or (role if len(columns) == 1 else f"{role}{j}"))
         for j, column in enumerate(columns, start=1)
     ]
+
+
+def _told_apart(y: Column, columns: list[Column]) -> list[Column]:
+    """Different series under one name, as shift() leaves them, get different names."""
+    other = [not np.array_equal(column.values, y.values, equal_nan=True) for column in columns]
+    names = iter(distinct([y.name, *(column.name for column in compress(columns, other))])[1:])
+    return [replace(c, name=next(names)) if differs else c for c, differs in zip(columns, other, strict=True)]
 
 
 def _called(columns: list[Column], name: str) -> list[Column]:

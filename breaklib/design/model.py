@@ -48,10 +48,11 @@ class Term:
 
 @dataclass
 class Remarks:
-    """What to tell the user, gathered while a design is built."""
+    """What to tell the user, gathered while a design is built. `holidays` are the blank days taken out."""
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    holidays: Timeline | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,7 @@ def triangle(matrix: Floats) -> tuple[Floats, Floats]:
         scaled[:, constant + 1 :] -= scaled[:, constant + 1 :].mean(axis=0)
     length = np.linalg.norm(scaled, axis=0)
     length[length == 0] = 1
-    return np.linalg.qr(scaled / length, mode="r"), ROUNDING * raw / length
+    return np.asarray(np.linalg.qr(scaled / length, mode="r")), ROUNDING * raw / length
 
 
 def dependencies(matrix: Floats, tolerance: float | Floats = COLLINEAR) -> Iterator[tuple[int, list[int]]]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from breaklib.design.model import Column, Remarks, Term
+from breaklib.design.spacing import LONGEST_CLOSURE
 from breaklib.design.timeline import Timeline, date_text
 from breaklib.design.words import count, join
 from breaklib.errors import BreakTestError
@@ -52,8 +53,8 @@ def select(
     for position, j in np.argwhere(np.isinf(values))[:1]:
         place = timeline.place(int(back[terms[j].lag][complete[position]]))
         raise BreakTestError(
-            f"{terms[j].column.name} is infinite at {place}, as after a division by zero or a logarithm of zero. "
-            "Correct the value, or mark it as missing."
+            f"{terms[j].column.group or terms[j].column.name} is infinite or undefined at {place}, as after a division "
+            "by zero or the logarithm of a value at or below zero. Correct the value, or mark it as missing."
         )
     _report(timeline, y, asked, rows, gap, remarks)
     return rows, values
@@ -75,7 +76,6 @@ def _overlap(timeline: Timeline, terms: Sequence[Term], absent: Any) -> tuple[in
                 if len(rows)
                 else f"{column.name} has no values"
                 for column, rows in spans.items()
-                if column.values.size and not (column.values == 1).all()
             ]
             raise BreakTestError(f"No row of the sample has all the series and their lags: {join(ranges)}.")
     return int(first), int(last)
@@ -125,3 +125,12 @@ def _report(timeline: Timeline, y: Column, asked: range, rows: Ints, gap: str, r
         parts.append(f"The first gap: {gap}. No lag jumps a gap.")
     if parts:
         remarks.notes.append(" ".join(parts))
+
+
+def report_holidays(holidays: Timeline, sample: Timeline, remarks: Remarks) -> None:
+    inside = np.flatnonzero((holidays.ticks >= sample.ticks[0]) & (holidays.ticks < sample.ticks[-1]))
+    if len(inside):
+        remarks.notes.append(
+            f"Skipped {count(len(inside), 'day')} without a value as weekends or holidays, the first on "
+            f"{holidays.text(int(inside[0]))}. Only a hole of more than {LONGEST_CLOSURE} days counts as a gap."
+        )

@@ -1,5 +1,6 @@
 """Leave out the splits at which the regression cannot be estimated, and say why."""
 
+from bisect import bisect_left
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from breaklib.design.model import Design
 from breaklib.design.rank import constant_first, dependencies, perfect_fit
 from breaklib.design.words import count, join
 from breaklib.errors import BreakTestError
-from breaklib.options import Floats
+from breaklib.options import Floats, Ints
 
 
 def screen(design: Design, wald: Floats, ssr: Floats) -> Design:
@@ -23,33 +24,25 @@ def screen(design: Design, wald: Floats, ssr: Floats) -> Design:
     if usable.all():
         return design
 
-    # A cause that holds anywhere in a run of lost splits holds at one of its ends.
-    lost = np.flatnonzero(~usable)
-    runs = np.split(lost, np.flatnonzero(np.diff(lost) > 1) + 1)
-    causes: dict[tuple[str, bool], str] = {}
-    for run in [*runs[:-1][:2], runs[-1]]:
-        for split in splits[[run[0], run[-1]]]:
-            for key, cause in _causes(design, int(split)).items():
-                if key[1] or key not in causes:  # keep the longest segment on each side
-                    causes[key] = cause
-    if causes:
-        names = list(dict.fromkeys(name for name, _ in causes))
-        why = f"{join(causes.values(), 4)}."
-        breaking = [name for name in names if name in design.x_names]
-        remedy = f"Keep {join(breaking, 4)} from breaking with fixed= (--fixed)" if breaking else "Remove it"
-    else:
-        why = "the regressors are nearly collinear within a regime, or they fit it exactly."
-        remedy = "Use fewer regressors, keep some from breaking with fixed= (--fixed), or raise trim= (--trim)"
+    lost = splits[~usable]
+    causes = _short_of_rank(design, lost, True) | _short_of_rank(design, lost[::-1], False)
+    remedy = f"Keep {join(dict.fromkeys(name for name, _ in causes), 4)} from breaking with fixed= (--fixed)."
+    why = join(causes.values(), 4)
+    if not causes and (why := _confounded(design, int(lost[0]))):
+        remedy = "The model allows for that break already."
+    elif not causes:
+        why = "the regressors are nearly collinear within a regime, or they fit it exactly"
+        remedy = "Use fewer regressors, keep some from breaking with fixed= (--fixed), or raise trim= (--trim)."
     if not usable.any():
         what = "This date cannot" if design.known_date else f"None of the {count(len(splits), 'candidate date')} can"
-        raise BreakTestError(f"{what} be tested: {why} {remedy}.")
+        raise BreakTestError(f"{what} be tested: {why}. {remedy}")
 
     kept = splits[usable]
     first = design.window[0] if usable[0] else int(kept[0]) / nobs
     last = design.window[1] if usable[-1] else int(kept[-1]) / nobs
     warning = (
-        f"Left out {len(lost)} of the {len(splits)} candidate dates: {why} The search covers "
-        f"{design.timeline.extent(kept[0] - 1, kept[-1] - 1)}. {remedy} to search the whole window."
+        f"Left out {len(lost)} of the {len(splits)} candidate dates: {why}. The search covers "
+        f"{design.timeline.extent(kept[0] - 1, kept[-1] - 1)}. {remedy}"
     )
     window = min(first, last), max(first, last)
     return replace(design, splits=kept, window=window, warnings=(*design.warnings, warning))
@@ -75,29 +68,43 @@ def _refuse_perfect_fit(design: Design, split: int) -> None:
         )
 
 
-def _causes(design: Design, split: int) -> dict[tuple[str, bool], str]:
-    """Why a split is unusable, by the column at fault and whether it is so in the first regime."""
+def _short_of_rank(design: Design, lost: Ints, early: bool) -> dict[tuple[str, bool], str]:
+    """What is wrong with which column in the first regime, or the second. `lost` runs from its shortest to longest."""
     x, nobs = design.regression.x, design.regression.nobs
-    causes = {}
-    for early, first, stop in ((True, 0, split), (False, split, nobs)):
-        segment, extent = x[first:stop], design.timeline.extent(first, stop - 1)
-        states = _degenerate(segment, design.x_names)
-        if not states:
-            # A row that alone determines a coefficient has no residual, and so no variance to estimate.
-            scaled = segment / np.abs(segment).max(axis=0)
-            alone = (np.linalg.qr(scaled)[0] ** 2).sum(axis=1) > 1 - 1e-8
-            states = _degenerate(segment[~alone], design.x_names)
-            extent += f" in all but {count(int(alone.sum()), 'row')}"
-        causes |= {(name, early): f"{name} is {state} from {extent}" for name, state in states.items()}
-    if not causes and design.fixed_names:
-        names = [*design.x_names, *design.fixed_names, *design.x_names]
-        regressors = _with_break(design, split)
-        order = constant_first(regressors)
-        for j, parts in dependencies(regressors[:, order]):
-            for name in (names[order[i]] for i in parts if names[order[i]] in design.fixed_names):
-                place = design.timeline.place(split - 1)
-                causes[name, True] = f"{name} is collinear with a break in {names[order[j]]} after {place}"
+
+    def rows(split: int) -> range:
+        return range(split) if early else range(split, nobs)
+
+    causes: dict[tuple[str, bool], str] = {}
+    for find in (_degenerate, _nearly_degenerate):
+        # A column that fails in one regime fails in every shorter one, so the longest can be found by bisection.
+        failing = bisect_left(lost, True, key=lambda split: not find(x[rows(split)], design.x_names))  # noqa: B023
+        for segment in (rows(lost[failing - 1]), rows(lost[0])) if failing else ():
+            for name, state in find(x[segment], design.x_names).items():
+                extent = design.timeline.extent(segment[0], segment[-1])
+                causes.setdefault((name, early), f"{name} is {state} from {extent}")
+        if causes:
+            break
     return causes
+
+
+def _confounded(design: Design, split: int) -> str:
+    """How a regressor that does not break, such as a step dummy, mimics the break at a split; empty if none does."""
+    names = [*design.x_names, *design.fixed_names, *design.x_names]
+    regressors = _with_break(design, split)
+    order = constant_first(regressors)
+    for _, parts in dependencies(regressors[:, order]):
+        if fixed := [names[order[i]] for i in parts if names[order[i]] in design.fixed_names]:
+            return f"a break after {design.timeline.place(split - 1)} is collinear with {join(fixed, 4)}"
+    return ""
+
+
+def _nearly_degenerate(segment: Floats, names: tuple[str, ...]) -> dict[str, str]:
+    """As `_degenerate`, without the rows that alone determine a coefficient: they leave no residual to use."""
+    size = np.abs(segment).max(axis=0)
+    alone = (np.linalg.qr(segment / np.where(size > 0, size, 1))[0] ** 2).sum(axis=1) > 1 - 1e-8
+    rows = count(int(alone.sum()), "row")
+    return {name: f"{state} in all but {rows}" for name, state in _degenerate(segment[~alone], names).items()}
 
 
 def _degenerate(segment: Floats, names: tuple[str, ...]) -> dict[str, str]:

@@ -19,8 +19,8 @@ HOLIDAY_SHARE, FEW_HOLIDAYS = 0.125, 8
 def count_periods(dates: pd.Index, observed: Sequence[Flags]) -> tuple[Ints, Flags, bool]:
     """Number the increasing `dates`, given where each series is `observed`.
 
-    Returns the tick of each row, which rows are weekends or holidays (their ticks mean nothing), and
-    whether the dates follow any regular spacing. Irregular dates are numbered one after another.
+    Returns the tick of each row, which rows are weekends or holidays (they share the tick of the row
+    before), and whether the dates follow any regular spacing. Irregular dates are numbered one after another.
     """
     closed = np.zeros(len(dates), dtype=bool)
     if len(dates) < 2:
@@ -53,13 +53,15 @@ def _working_days(days: Ints, week: Flags) -> Ints:
 
 
 def _daily_steps(days: Ints, observed: Sequence[Flags]) -> tuple[Ints, Flags]:
-    """A series kept on all seven days has no holidays. In any other, a short hole is a closed market."""
+    """In a series kept on four to six days a week, a short hole is a closed market. No other has holidays."""
     closed = np.zeros(len(days), dtype=bool)
     common_week = np.ones(7, dtype=bool)
     longest = 0
     for present in observed:
         own = days[present]
-        if len(own) < 2 or (week := _working_week(own)).all():
+        week = _working_week(own)
+        weekdays_only = len(own) > 1 and not week[5:].any()
+        if week.all() or not (week.sum() >= 4 if len(own) >= 21 else weekdays_only):
             continue
         common_week &= week
         short = np.diff(own) <= LONGEST_CLOSURE
@@ -69,6 +71,8 @@ def _daily_steps(days: Ints, observed: Sequence[Flags]) -> tuple[Ints, Flags]:
             longest = LONGEST_CLOSURE
             hole = np.searchsorted(own, days)  # a blank row lies between own[hole - 1] and own[hole]
             closed |= ~present & np.concatenate([[False], short, [False]])[hole]
+    if closed.all():
+        closed = ~closed
     steps = np.zeros(len(days) - 1, dtype=np.int64)
     rows = np.flatnonzero(~closed)
     if len(rows) > 1:

@@ -85,12 +85,9 @@ class Timeline:
         if isinstance(value, pd.Period) and self.dates.dtype == pd.PeriodDtype(value.freq):
             return int(self.dates.searchsorted(value)), int(self.dates.searchsorted(value, side="right"))
         try:
-            first, last = (pd.Timestamp(instant).tz_localize(None) for instant in parse_span(value))
-        except (ValueError, TypeError, OverflowError):
-            raise BreakTestError(
-                f"{option}= (--{option}) got {value!r}, which is not a date. "
-                f"Write it as the data's dates are written: they run from {self.extent()}."
-            ) from None
+            first, last = parse_span(value, freq=getattr(self.dates, "freqstr", None))
+        except BreakTestError as error:
+            raise BreakTestError(f"{option}= (--{option}): {error} The data run from {self.extent()}.") from None
         starts: Any = self.times
         ends = self.dates.end_time if isinstance(self.dates, pd.PeriodIndex) else starts
         return int((ends < first).sum()), int((starts <= last).sum())

@@ -1,5 +1,6 @@
 """Lists and counts as they read in a message."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 
@@ -23,3 +24,13 @@ def lags_of(name: str, lags: Sequence[int]) -> str:
     if len(lags) > 2 and lags[-1] - lags[0] == len(lags) - 1:
         return f"lags {lags[0]} to {lags[-1]} of {name}"
     return f"{'lag' if len(lags) == 1 else 'lags'} {join(lags)} of {name}"
+
+
+def distinct(names: Iterable[str]) -> tuple[str, ...]:
+    """The names, with a number after each that is not the first of its spelling."""
+    seen: Counter[str] = Counter()
+    result = []
+    for name in names:
+        seen[name] += 1
+        result.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return tuple(result)
