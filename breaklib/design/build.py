@@ -92,7 +92,7 @@ def build_design(
         )
     table = table.keep(sorted(range(len(table.terms)), key=lambda j: table.terms[j].fixed))
     sample = inputs.timeline.take(rows)
-    report_holidays(inputs.holidays, sample, remarks)
+    report_holidays(sample, remarks)
     check_rows(len(rows), table.p, len(table.terms) - table.p)
     splits = search.splits(sample, inputs.timeline, rows, remarks)
     search.check_room(splits, sample, table.p)

@@ -65,6 +65,7 @@ def read_inputs(
     if is_model(y):
         fitted = read_fitted(y, remarks)
         given = {"x=": bool(x_items), "lags=": lags is not None, "ar=": fitted.ar is not None and bool(orders)}
+        given["data="] = frame is not None and not any(isinstance(item, str) for item in fixed_items)
         if clashes := [name for name, present in given.items() if present]:
             raise BreakTestError(f"A fitted model brings its own regressors, so {join(clashes)} cannot be given too.")
         columns, orders = [fitted.y, *fitted.x], orders if fitted.ar is None else fitted.ar
@@ -135,7 +136,6 @@ def read_inputs(
     terms = _lagged(columns[: len(regressors)], columns[len(regressors) :], lags, timeline)
     return Inputs(
         timeline,
-        holidays,
         asked,
         response,
         terms,

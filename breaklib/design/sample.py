@@ -127,7 +127,9 @@ def _report(timeline: Timeline, y: Column, asked: range, rows: Ints, gap: str, r
         remarks.notes.append(" ".join(parts))
 
 
-def report_holidays(holidays: Timeline, sample: Timeline, remarks: Remarks) -> None:
+def report_holidays(sample: Timeline, remarks: Remarks) -> None:
+    if (holidays := remarks.holidays) is None:
+        return
     inside = np.flatnonzero((holidays.ticks >= sample.ticks[0]) & (holidays.ticks < sample.ticks[-1]))
     if len(inside):
         remarks.notes.append(

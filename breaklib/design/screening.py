@@ -78,7 +78,7 @@ def _short_of_rank(design: Design, lost: Ints, early: bool) -> dict[tuple[str, b
     causes: dict[tuple[str, bool], str] = {}
     for find in (_degenerate, _nearly_degenerate):
         # A column that fails in one regime fails in every shorter one, so the longest can be found by bisection.
-        failing = bisect_left(lost, True, key=lambda split: not find(x[rows(split)], design.x_names))  # noqa: B023
+        failing = bisect_left(lost, True, key=lambda split: not find(x[rows(split)], design.x_names))
         for segment in (rows(lost[failing - 1]), rows(lost[0])) if failing else ():
             for name, state in find(x[segment], design.x_names).items():
                 extent = design.timeline.extent(segment[0], segment[-1])
