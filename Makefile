@@ -15,10 +15,10 @@ book: setup ## Run the chapters that changed and render the book to _build/html
 	"$(BIN)/jupyter-book" build . --warningiserror --keep-going
 
 test: setup ## Run the tests
-	"$(BIN)/python" -m pytest -m "not browser" $(ARGS)
+	"$(BIN)/python" -m pytest -m "not book" $(ARGS)
 
 test-book: book ## Check the built book in headless Chromium
-	"$(BIN)/python" -m pytest -m browser $(ARGS)
+	"$(BIN)/python" -m pytest -m book $(ARGS)
 
 lab: book ## Open the chapters in JupyterLab, as copies in notebooks/
 	@"$(BIN)/python" scripts/lab.py $(ARGS)

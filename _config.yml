@@ -36,7 +36,10 @@ sphinx:
     html_show_copyright: false
     html_theme_options:
       use_fullscreen_button: false
-    bibtex_reference_style: author_year
+      navbar_persistent: []
+    html_context:
+      default_mode: auto
+    bibtex_reference_style: author_year_round
     bibtex_default_style: plain
     myst_heading_anchors: 3
     nb_eval_name_regex: ".+"
@@ -44,6 +47,8 @@ sphinx:
     mathjax3_config:
       options: {enableMenu: false}  # Its speech rules would come from a CDN.
     nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_google_docstring: false

@@ -82,7 +82,7 @@ def check(way, folder, tests):
             ]
             extras += oldest(PROJECT["dependencies"] + used)
         run(*pip, "install", *extras, cwd=folder)
-        run(tools / "python", "-m", "pytest", "-q", "-m", "not browser", "-p", "no:cacheprovider", cwd=ROOT)
+        run(tools / "python", "-m", "pytest", "-q", "-m", "not book", "-p", "no:cacheprovider", cwd=ROOT)
 
 
 def main():

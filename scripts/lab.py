@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def copy_chapters(built, folder):
-    """Copy the notebooks in `built` to `folder`, and give the names of those left alone because the reader edited them."""
+    """Copy the notebooks in `built` to `folder`, but not over edited copies, whose names it gives."""
     originals = folder / ".originals"
     originals.mkdir(parents=True, exist_ok=True)
     edited = []

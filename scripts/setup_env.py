@@ -82,6 +82,7 @@ class Environment:
     def create(self):
         if self.note("dependencies") and run(self.python, "-c", "import pip", quiet=True):
             return
+        run(self.python, "-m", "ensurepip", quiet=True)  # Some tools make an environment without pip.
         if run(self.python, "-m", "pip", "--version", quiet=True):
             return
         ours = (self.folder / "pyvenv.cfg").exists() or self.note("venv")

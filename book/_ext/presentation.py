@@ -1,12 +1,24 @@
-"""Fold each solution's code in with its text, report cells that warn, and drop scripts that name other hosts."""
+"""Folded solutions, citations in round brackets, a report of cells that warn, and no scripts that name other hosts."""
 
 import re
+from dataclasses import dataclass, field
+from functools import partial
 
 from docutils import nodes
 from notebooks import executed_notebook, hidden_stderr
 from sphinx.util import logging
+from sphinxcontrib.bibtex.plugin import register_plugin
+from sphinxcontrib.bibtex.style.referencing import BracketStyle
+from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
 logger = logging.getLogger(__name__)
+ROUND = partial(BracketStyle, left="(", right=")", sep="; ")
+
+
+@dataclass
+class RoundBrackets(AuthorYearReferenceStyle):
+    bracket_parenthetical: BracketStyle = field(default_factory=ROUND)
+    bracket_textual: BracketStyle = field(default_factory=ROUND)
 
 
 def fold_solutions(app, doctree):
@@ -39,6 +51,7 @@ def drop_thebe(app, pagename, templatename, context, doctree):
 
 
 def setup(app):
+    register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", RoundBrackets)
     app.connect("doctree-read", fold_solutions)
     app.connect("doctree-read", report_warnings, priority=900)
     app.connect("html-page-context", drop_thebe, priority=900)

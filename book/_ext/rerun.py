@@ -12,6 +12,8 @@ import sys
 from importlib.metadata import distributions
 from pathlib import Path
 
+from jupyter_client import KernelManager
+
 import breaklib
 from breaklib.datasets import data_statement
 from breaklib.paper.book import MODE
@@ -60,6 +62,7 @@ class Ledger(logging.Handler):
 
 
 def setup(app):
+    KernelManager.transport_encryption.default_value = "auto"  # Each kernel warns if its connection is not encrypted.
     os.environ.setdefault(MODE, "build")
     if folder := os.environ.get("BREAKLIB_DATA"):  # The kernels start in another folder.
         os.environ["BREAKLIB_DATA"] = str(Path(folder).expanduser().resolve())

@@ -2,7 +2,10 @@
 
 import json
 import time
+import warnings
 from pathlib import Path
+
+import pandas as pd
 
 from breaklib.datasets.series import CACHE_VERSION, CATALOGUE, Entry, cache_file, parse
 from breaklib.errors import BreakTestError
@@ -40,7 +43,8 @@ def _fetch(entry: Entry) -> str:
     for pause in (0.0, *_PAUSES):
         time.sleep(pause)
         try:
-            frame = FredReader(entry.code, start="1900-01-01", retry_count=0, pause=0, timeout=_TIMEOUT).read()
+            with warnings.catch_warnings(action="ignore"):  # pandas warns as it looks for dates in an error page
+                frame = FredReader(entry.code, start="1900-01-01", retry_count=0, pause=0, timeout=_TIMEOUT).read()
             text = frame.to_csv(index_label="observation_date", lineterminator="\n")
             dates = parse(text.encode(), entry, "The reply").index
         except OSError:
@@ -48,7 +52,7 @@ def _fetch(entry: Entry) -> str:
         except (ValueError, LookupError, TypeError):
             cause = "FRED's reply was an error page or damaged data"
         else:
-            if dates[0] <= _FIRST and dates[-1] >= _LAST:
+            if dates[0] <= pd.Period(_FIRST, dates.freq) and dates[-1] >= pd.Period(_LAST, dates.freq):
                 return text
             cause = f"FRED's reply covered only {dates[0]} to {dates[-1]}"
     raise BreakTestError(

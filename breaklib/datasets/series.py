@@ -122,7 +122,7 @@ def cache_file() -> Path:
 def parse(content: bytes, entry: Entry, place: str) -> pd.Series:
     """The levels in a FRED CSV file. Anything but an unbroken run of positive values of `entry` is refused."""
     try:
-        frame = pd.read_csv(io.BytesIO(content), index_col=0, na_values=".", float_precision="round_trip")
+        frame = pd.read_csv(io.BytesIO(content), index_col=0, na_values=".")
         dates = pd.to_datetime(frame.index, format="%Y-%m-%d")
         series = frame[entry.code].astype(float).set_axis(dates.to_period(entry.frequency).rename("date")).dropna()
         expected = pd.period_range(series.index[0], periods=len(series))

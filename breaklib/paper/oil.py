@@ -88,8 +88,7 @@ def oil_measure(
     if frequency == "Q":
         quarters = monthly.groupby(monthly.index.asfreq("Q"))
         price = quarters.agg(quarterly)[quarters.size() == 3]
-    level = 100 * np.log(price)
-    shock = (level - level.shift().rolling(periods if measure == "net" else 1).max()).dropna()
+    shock = 100 * np.log(price / price.shift().rolling(periods if measure == "net" else 1).max()).dropna()
     if measure != "change":
         shock = shock.clip(lower=0)
     shock.name, shock.attrs = f"{monthly.name}_{measure}", monthly.attrs
@@ -145,9 +144,7 @@ def cell_arguments(
     first, last = (pd.Period(quarter) for quarter in SAMPLES[sample])
     start, end = first.asfreq(frequency, "start"), last.asfreq(frequency, "end")
 
-    series = {
-        "y": (100 * np.log(breaklib.load_series(output, source=source)).diff()).dropna().rename(f"{output}_growth")
-    }
+    series = {"y": breaklib.growth(breaklib.load_series(output, source=source)).dropna().rename(f"{output}_growth")}
     if oil != "none":
         series["x"] = oil_measure(oil, frequency, quarterly=quarterly, horizon=horizon, source=source)
     earliest = max(start - lags if presample else start, *(part.index[0] for part in series.values()))

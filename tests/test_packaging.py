@@ -1,0 +1,45 @@
+"""The files that repeat something from pyproject.toml keep in step with it."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
+from packaging.utils import canonicalize_name
+
+import breaklib
+from scripts.setup_env import R_PACKAGES
+
+ROOT = Path(__file__).resolve().parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PINS = [line for line in (ROOT / "requirements.txt").read_text().splitlines() if not line.startswith("#")]
+
+
+def test_pins_are_names_and_versions_only():
+    assert [line for line in PINS if not re.fullmatch(r"[\w.-]+==[\w.]+( ; [^/@]+)?", line)] == []
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
+def test_every_dependency_has_one_pin_within_its_range(python):
+    platform = {"python_version": python, "python_full_version": f"{python}.0"}
+    pins = [pin for pin in map(Requirement, PINS) if not pin.marker or pin.marker.evaluate(platform)]
+    versions = {canonicalize_name(pin.name): str(pin.specifier).removeprefix("==") for pin in pins}
+    assert len(versions) == len(pins)
+    for needed in map(Requirement, sum(PROJECT["optional-dependencies"].values(), PROJECT["dependencies"])):
+        assert versions[canonicalize_name(needed.name)] in needed.specifier
+
+
+def test_conda_gets_the_same_environment():
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    versions = {name: version for name, _, version in (entry.partition("=") for entry in conda)}
+    assert versions["python"] in SpecifierSet(PROJECT["requires-python"])
+    assert {"pip", "r-base", *(name.replace("-cran", "") for name in R_PACKAGES if "-cran-" in name)} <= set(versions)
+    assert pip["pip"] == ["-c requirements.txt", f"-e .[{','.join(sorted(PROJECT['optional-dependencies']))}]"]
+
+
+def test_the_citation_is_of_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    assert (citation["version"], citation["license"]) == (breaklib.__version__, PROJECT["license"])
