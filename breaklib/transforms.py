@@ -266,7 +266,13 @@ def link_table(
             The same for the consistent form: rounding only.
         ``level_printed``, ``level_consistent``
             The chance, under the fixed-p law, that Exp-W exceeds the critical value that each form of the link
-            makes of ExpZ's. These laws are simulated, about two seconds for each new p.
+            makes of ExpZ's. These laws are simulated, about two seconds for each new p, and a level has a
+            standard error of about 0.0014.
+
+    Notes
+    -----
+    The consistent form is exact for the statistics, but ExpZ's critical value still takes W_p to be normal. So
+    its level need not be the better one: at a small p the printed form's error can offset the skewness of W_p.
     """
     import pandas as pd
 

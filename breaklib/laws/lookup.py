@@ -99,6 +99,11 @@ def pvalue(
     of 0.05, 0.10, ..., 0.25. Any other setting is simulated once and kept in the folder named by
     ``BREAKLIB_CACHE``, by default ``~/.cache/breaklib``.
 
+    A supremum over a grid lies below the continuous one. For supW with p = 1, the 5% value is 8.86 in continuous
+    time, 8.73 with ``grid=3600`` and 8.61 with ``grid=1000``. For the default ExpH it is 7.49 on 500 points and
+    about 7.7 on 8,000, where 7.49 has a level of 5.7%. Grids of more than 1,000 rows are handled by a continuity
+    correction, good to about 0.01 on the Wald scale for small p.
+
     Examples
     --------
     >>> import breaklib

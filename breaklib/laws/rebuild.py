@@ -51,6 +51,8 @@ def table_row(test: Any, trim: float, p: int | None = None) -> list[float]:
 
 
 def main() -> None:
+    if not store.TABLES.exists():
+        write_whole(store.TABLES, "{}")
     # The expW rows use the Riemann gap, so the new one goes into the loaded tables first.
     tables = store.shipped()
     tables.update(format_version=store.FORMAT_VERSION, riemann_gap=riemann_gap(), trims={})

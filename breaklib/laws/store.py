@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -29,7 +30,7 @@ def _digest(*parts: Any) -> str:
 
 def cached(key: str, compute: Callable[[], Floats]) -> Floats:
     """What `compute` gave for `key`. A damaged file is replaced, and a cache that cannot be written is passed over."""
-    path = cache_folder().expanduser() / "laws" / f"{_digest(key)}.json"
+    path = Path(os.path.expanduser(cache_folder()), "laws", f"{_digest(key)}.json")
     with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
         saved = json.loads(path.read_bytes())
         if saved["checksum"] == _digest(key, saved["quantiles"]):
