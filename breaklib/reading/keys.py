@@ -70,7 +70,7 @@ def _holds_dates(sheet: Sheet, at: int, named: bool) -> bool:
     numbers = [cell for cell in sample if is_number(cell)]
     written = [cell for cell in dated if not is_number(cell)]
     if len(written) > len(numbers) or (len(written) >= 2 and len(dated) == len(written) + len(numbers)):
-        return named or (len(written) >= 2 and 4 * len(dated) >= len(sample))
+        return named or (len(set(written)) >= 2 and 4 * len(dated) >= len(sample))
     years = range(1000, 2300) if named else PLAUSIBLE_YEARS
     bare = [cell for cell in dated if (label := read_label(cell)) and label.year in years]
     if not bare or len(bare) < 0.8 * len(numbers):
@@ -203,6 +203,8 @@ def find_keys(sheet: Sheet) -> list[Key]:
             keys.append(key)
         elif _holds_dates(sheet, at, named):
             keys.append(_with_parts(sheet, at))
+    if not keys and not sheet.columns[0][0] and (serial := _serial_dates(0, sheet.columns[0])):
+        keys.append(serial)
     return keys
 
 

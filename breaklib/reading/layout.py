@@ -122,6 +122,10 @@ def _dated_tables(sheet: Sheet, keys: list[Key], span: range) -> list[Table]:
         if row > before + 1 and any(_is_heading(sheet, other, numeric) for other in range(before + 1, row)):
             runs.append([])
         runs[-1].append(row)
+    for rows in runs:  # the day of the download, set apart below the table
+        apart = len(rows) > 1 and sheet.lines[rows[-1]] > sheet.lines[rows[-2]] + 1
+        if apart and not _has_number(sheet, rows[-1], numeric):
+            rows.pop()
     runs = [rows for rows in runs if any(_has_number(sheet, row, numeric) for row in rows)]
     tables: list[Table] = []
     seen: set[str] = set()
@@ -162,7 +166,7 @@ def _undated_table(sheet: Sheet) -> list[Table]:
     body = [row for row in range(sheet.named, height) if is_data(row)] if numeric else []
     if not body:
         return []
-    # Numbers in a preamble come before the last full row of headings.
+    # A preamble may hold numbers. The data start under the first full row of headings that two rows of them follow.
     headings = [
         row
         for row in range(min(height // 2, HEAD))
@@ -170,7 +174,9 @@ def _undated_table(sheet: Sheet) -> list[Table]:
     ]
     counted = [cell for cell in sheet.row(0) if cell]
     numbered = sheet.widths[0] > 1 and counted == [str(number) for number in range(len(counted))]  # pandas' default
-    first = next((row for row in body if not headings or row > headings[-1]), body[0])
+    data = set(body)
+    top = next((row for row in headings if {row + 1, row + 2} <= data), max(headings, default=-1))
+    first = next((row for row in body if row > top), body[0])
     first += first == 0 and numbered and any("." in cell for cell in sheet.row(min(1, height - 1)))
     last = body[-1]
     while last > first and any(map(words.names_total, sheet.row(last))):

@@ -142,6 +142,15 @@ def _lacks_corner(rows: list[list[str]], separator: str, quoted: bool) -> bool:
     return (quoted or separator != ",") and len({row[0] for row in rows[1:]}) == len(rows) - 1
 
 
+def _unwrapped(text: str) -> str:
+    """Undo what a spreadsheet does when it opens a CSV file as one column and saves it: each line in quotes."""
+    lines = [line for line in text[:10_000].split("\n")[:10] if line]
+    inner = [found[1] for line in lines if (found := re.fullmatch(r'"((?:[^"]|"")*[,;](?:[^"]|"")*)"', line))]
+    if not inner or len(inner) < len(lines) or is_number(inner[0]) or ", " in inner[0]:
+        return text
+    return re.sub(r'(?m)^"(.*)"$', lambda found: found[1].replace('""', '"'), text)
+
+
 def read_text(content: bytes, separator: str | None, encoding: str | None) -> Sheet:
     """Split a text file into cells."""
     text = decode(content, encoding)
@@ -156,6 +165,7 @@ def read_text(content: bytes, separator: str | None, encoding: str | None) -> Sh
     if declared:
         text = text[declared.end() :]
     if separator is None:
+        text = _unwrapped(text)
         separator = declared[1] if declared else _find_separator(text)
     else:
         separator = _NAMED.get(separator.lower(), separator)

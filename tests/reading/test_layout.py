@@ -48,6 +48,8 @@ LAYOUTS = {
     "dates last": ("Y", "a,b,year\n" + down("Y", "{a},{b},{y}"), "ab"),
     "unnamed years": ("Y", ",a,b\n" + down("Y", "{y},{a},{b}"), "ab"),
     "titles and notes": ("Q", "Output, real\nUpdated,2024-01-31\n2024\n\n" + CLEAN + "\nSource: ours, 2024\n", "ab"),
+    "day of the download": ("Q", "2024-01-05\n" + CLEAN + "\n2024-01-05,downloaded\n", "ab"),
+    "each line in quotes": ("Q", re.sub("(.+)", r'"\1"', CLEAN), "ab"),
     "comments": ("Q", "# made 2024-01-31, by us\n# rows: 24\n" + CLEAN, "ab"),
     "total": ("Q", CLEAN + "Total,2757,123\nAverage,114.9,5.1\n", "ab"),
     "units": ("Q", ",Group,\ndate,a,b\n,bn $,%\n" + down("Q", "{p},{a},{b}"), "ab"),
@@ -158,7 +160,7 @@ LAYOUTS = {
         ["value"],
     ),
 }  # fmt: skip
-WITH_OTHER_COLUMNS = {"Bundesbank", "INSEE", "Eurostat and OECD SDMX", "BLS flat file", "BLS data finder"}
+WITH_OTHER_COLUMNS = {"FRED API", "Bundesbank", "INSEE", "Eurostat and OECD SDMX", "BLS flat file", "BLS data finder"}
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
@@ -191,6 +193,10 @@ def test_files_without_dates(read, text, columns):
 def test_measurements_that_look_like_years_stay_numbers(read):
     values = [1990, 2013, 1975, 2050, 1800, 1999.25, 2001.5]
     assert read("sales\n" + "\n".join(map(str, values)))["sales"].tolist() == values
+
+
+def test_a_row_of_text_among_undated_rows_is_not_a_header(read):
+    assert read("a,b\n1,2\n3,4\nx1,x2\n" + down("Y", "{a},{b}"))["a"].tolist() == [1, 3, "x1", *A]
 
 
 def test_missing_values_gaps_and_repeated_dates_are_kept(read):
@@ -281,8 +287,9 @@ def test_doubts_are_reported(read, text, message):
         assert read(text)["a"].tolist() == A
 
 
-def test_excel_day_numbers(read):
+@pytest.mark.parametrize("heading", ["date", ""])
+def test_excel_day_numbers(read, heading):
     serials = (periods("M").to_timestamp() - pd.Timestamp("1899-12-30")).days
     with pytest.warns(BreakTestWarning, match="36161 is 1999-01-01"):
-        frame = read("date,a\n" + "".join(f"{day},{a}\n" for day, a in zip(serials, A, strict=True)))
+        frame = read(f"{heading},a\n" + "".join(f"{day},{a}\n" for day, a in zip(serials, A, strict=True)))
     assert frame.index.equals(periods("M"))
