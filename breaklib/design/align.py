@@ -85,7 +85,8 @@ def _row_keys(columns: Sequence[Column], remarks: Remarks) -> tuple[list[pd.Inde
         own.append(entry)
     dated = [entry for entry in seen if entry[1] is not None]
     # Labels that could be years are row numbers if they overlap with labels that could not.
-    if any(index.isin(years).any() for index, dates in seen if dates is None for years, _ in dated):
+    whole = all(pd.api.types.is_integer_dtype(index) for index, _ in seen)
+    if whole and any(index.isin(years).any() for index, dates in seen if dates is None for years, _ in dated):
         dated = []
     lenders = dated or seen or [(pd.RangeIndex(len(columns[0].values)), None)]
     lender = next((c for c, entry in zip(columns, own, strict=True) if entry is lenders[0]), columns[0])

@@ -52,7 +52,9 @@ def read_fitted(result: Any, remarks: Remarks) -> Fitted:
     else:
         # AutoReg shows its trend and seasonal terms only in _x, which starts after the rows held back.
         ar = [int(lag) for lag in model.ar_lags or []]
-        x = np.vstack([np.full((len(y) - len(model._x), len(names)), np.nan), model._x])
+        held = len(y) - len(model._x)
+        x = np.vstack([np.full((held, len(names)), np.nan), model._x])
+        y = np.where(np.arange(len(y)) < held - max(ar, default=0), np.nan, y)
     index, kept = _rows(model, len(y))
 
     def column(name: str, values: Any) -> Column:
