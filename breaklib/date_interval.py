@@ -62,7 +62,7 @@ class DateEstimate:
         if variance == 0:
             return 0
         ratio = other_drift / drift * variance / other_variance if other_variance else math.inf
-        distances = np.arange(self.nobs + 1)
+        distances = np.arange(self.nobs + 1, dtype=np.float64)
         beyond = argmax_tail(distances * (drift / variance * drift), min(max(ratio, 1e-6), 1e12))
         return int(distances[beyond <= chance].min(initial=self.nobs))
 

@@ -20,7 +20,8 @@ class _Parser(argparse.ArgumentParser):
     """Takes no abbreviated flags, since a later flag could make them ambiguous, and lists the valid ones."""
 
     def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options | {"allow_abbrev": False})
+        options["allow_abbrev"] = False
+        super().__init__(*args, **options)
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         parsed, extra = super().parse_known_args(args, namespace)
@@ -47,7 +48,7 @@ def say(kind: str, message: object) -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
-    from breaklib.cli import break_test, laws
+    from breaklib.cli import break_test, laws, simulate
 
     parser = _Parser(
         prog="breaklib",
@@ -56,7 +57,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"breaklib {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (break_test, laws):
+    for module in (break_test, laws, simulate):
         module.add_parsers(commands)
     return parser
 
@@ -105,4 +106,4 @@ def _run(argv: Sequence[str] | None) -> int:
 def _discard_output() -> None:
     """Python flushes standard output again as it exits; let that go nowhere instead of failing."""
     if sys.stdout is sys.__stdout__:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -17,7 +17,7 @@ from breaklib.design.sample import row_range
 from breaklib.design.words import join
 from breaklib.errors import BreakTestError
 
-GROWTH_NOTE = "Growth is 100 times the change in the logarithm from one period to the next."
+GROWTH_NOTE = "The data are growth rates: 100 times each period's log change."
 
 
 def variables(frame: pd.DataFrame, args: argparse.Namespace) -> dict[str, Any]:

@@ -26,7 +26,9 @@ def assemble(design: Design, settings: Settings, weights: Floats | None, outcome
     floors = np.array([laws.pvalue_floor(test, **options[test]) for test in TESTS])
     asymptotic = [laws.pvalue(value, test, **options[test]) for test, value in zip(TESTS, statistics, strict=True)]
     bootstrap = [outcome.pvalues.get(test, math.nan) for test in TESTS]
+    draws_used = settings.draws
     if settings.method == "calibrated":
+        draws_used = len(outcome.null_statistics["ExpH"])
         critical_value = _bootstrap_critical_value(outcome.null_statistics["ExpH"])
     else:
         critical_value = float(laws.critical_value(LEVEL, "ExpH", **options["ExpH"]))
@@ -49,10 +51,15 @@ def assemble(design: Design, settings: Settings, weights: Floats | None, outcome
         floors=floors,
         omega=float(outcome.omega),
         critical_value=critical_value,
+        draws_used=draws_used,
         date=estimate_date(fit, settings.cov),
         coefficients=coefficient_table(fit, settings.cov),
         notes=[*design.notes, *_edge_note(design, fit.split)],
-        warnings=[*design.warnings, *_draws_warning(settings, critical_value), *_serial_warning(design, fit)],
+        warnings=[
+            *design.warnings,
+            *_draws_warnings(settings, draws_used, critical_value),
+            *_serial_warning(design, fit),
+        ],
     )
 
 
@@ -78,13 +85,19 @@ def _bootstrap_critical_value(draws: Floats) -> float:
     return float(np.sort(draws)[-allowed]) if allowed else math.nan
 
 
-def _draws_warning(settings: Settings, critical_value: float) -> list[str]:
-    if not math.isnan(critical_value):
-        return []
-    return [
-        f"With draws={settings.draws} the bootstrap p-value is at least 1/{settings.draws + 1}, so the test cannot "
-        f"reject at the {LEVEL:.0%} level. Use {round(1 / LEVEL) - 1} draws or more; several hundred are usual."
-    ]
+def _draws_warnings(settings: Settings, used: int, critical_value: float) -> list[str]:
+    messages = []
+    if used < settings.draws:
+        messages.append(
+            f"{settings.draws - used} of the {settings.draws} bootstrap samples were too regular or too explosive "
+            "to test, and were left out."
+        )
+    if math.isnan(critical_value):
+        messages.append(
+            f"With {used} draws the bootstrap p-value is at least 1/{used + 1}, so the test cannot reject at the "
+            f"{LEVEL:.0%} level. Raise draws (--draws) to {round(1 / LEVEL) - 1} or more; several hundred are usual."
+        )
+    return messages
 
 
 def _edge_note(design: Design, split: int) -> list[str]:

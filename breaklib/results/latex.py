@@ -4,7 +4,6 @@ import math
 import unicodedata
 from collections.abc import Iterable, Mapping
 
-from breaklib.options import TESTS
 from breaklib.results import wording
 from breaklib.results.record import LEVEL, Record
 
@@ -68,19 +67,22 @@ def _column(record: Record) -> list[list[tuple[str, str]]]:
         tests += [(test, f"${statistic}$"), ("", f"$({bootstrap if record.calibrated else asymptotic})$")]
     searched = len(record.splits) > 1
     before, after = (escape(text) if record.rejects or not searched else "--" for text in record.sides())
-    interval = ""
+    first = last = ""
     if searched and record.rejects:
-        interval = " to ".join(map(escape, record.interval_texts())) + ("" if record.date.reliable else r"$^\dagger$")
-    texts = record.sample.texts
+        mark = "" if record.date.reliable else r"$^\dagger$"
+        first, last = (escape(text) + mark for text in record.interval_texts())
+    interval = rf"{100 * (1 - LEVEL):.0f}\% interval"
     return [
         tests,
         [
             ("Last period before", before),
             ("First period after", after),
-            (rf"{100 * (1 - LEVEL):.0f}\% interval", interval),
+            (f"{interval}, from", first),
+            (f"{interval}, to", last),
         ],
         [
-            ("Sample", f"{escape(texts[0])} to {escape(texts[-1])}"),
+            ("Sample start", escape(record.sample.place(0))),
+            ("Sample end", escape(record.sample.place(-1))),
             ("Observations", str(record.date.nobs)),
             ("Coefficients tested", str(record.date.p)),
         ],
@@ -90,33 +92,33 @@ def _column(record: Record) -> list[list[tuple[str, str]]]:
 def _notes(records: Mapping[str, Record]) -> list[str]:
     notes = [
         r"\textit{Notes:} Tests of the null that the coefficients are stable, with $p$-values in parentheses.",
-        f"{TESTS[0]} and {TESTS[1]} are the statistics of Gupta and Seo (2025).",
+        "ExpH and ExpZ are the statistics of Gupta and Seo (2025).",
     ]
     methods = {name: _method(record) for name, record in records.items()}
-    for method in dict.fromkeys(methods.values()):
-        names = [escape(name) for name in methods if methods[name] == method]
-        notes.append(method if len(names) == len(records) else f"{', '.join(names)}: {method}")
+    shared = [part for part in next(iter(methods.values())) if all(part in parts for parts in methods.values())]
+    if shared:
+        notes.append(f"Computed with {', '.join(shared)}.")
+    for name, parts in methods.items():
+        if own := [part for part in parts if part not in shared]:
+            notes.append(f"{escape(name)}: {', '.join(own)}.")
     searched = [record for record in records.values() if len(record.splits) > 1]
     if any(not record.rejects for record in searched):
         notes.append(escape(f"No date is shown where ExpH does not reject at {LEVEL:.0%}."))
     if any(record.rejects for record in searched):
         notes.append("The interval is that of Bai (1997), for the last period before the break.")
     if any(record.rejects and not record.date.reliable for record in searched):
-        notes.append(rf"$^\dagger${wording.POOR_INTERVAL}")
+        notes.append(r"$^\dagger$Likely too narrow, given the size of the break and the number of coefficients.")
     return notes
 
 
-def _method(record: Record) -> str:
+def _method(record: Record) -> list[str]:
     settings = record.settings
-    if record.calibrated:
-        source = f"Wild bootstrap $p$-values (breaklib's calibration, {settings.draws} draws)"
-    else:
-        source = "Asymptotic $p$-values, which over-reject in finite samples"
-    covariance = {"homoskedastic": "homoskedastic", "lm": "null-imposed HC0"}.get(settings.cov, settings.cov.upper())
     first, last = (rf"{100 * share:.3g}\%" for share in record.window)
-    search = "one given date" if len(record.splits) == 1 else f"dates from {first} to {last} of the sample"
-    c = r"\infty" if math.isinf(settings.c) else f"{settings.c:g}"
-    return (
-        "; ".join([source, f"{covariance} covariance", f"$c={c}$", search, *map(escape, wording.rare_settings(record))])
-        + "."
-    )
+    return [
+        "breaklib's wild bootstrap calibration" if record.calibrated else "asymptotic $p$-values (which over-reject)",
+        f"{settings.draws} draws",
+        wording.COVARIANCE_NAMES[settings.cov],
+        r"$c=\infty$" if math.isinf(settings.c) else f"$c={settings.c:g}$",
+        "one given date" if len(record.splits) == 1 else f"a search from {first} to {last} of the sample",
+        *map(escape, wording.rare_settings(record)),
+    ]

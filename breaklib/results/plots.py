@@ -109,7 +109,7 @@ def draw_coefficients(record: Record, ax: Axes) -> None:
     ax.axvspan(-NORMAL_CRITICAL, NORMAL_CRITICAL, **style.BAND, label="Within 1.96 standard errors")
     ax.axvline(0, **style.DATA)
     ax.hlines(rows, 0, ratios, **style.ESTIMATE)
-    ax.plot(ratios[moved], rows[moved], "o", color=style.BLUE, label="Moved" if moved.any() else None)
+    ax.plot(ratios[moved], rows[moved], "o", color=style.BLUE, label="Moved further" if moved.any() else None)
     ax.plot(ratios[~moved], rows[~moved], "o", color=style.BLUE, markerfacecolor=ax.get_facecolor())
     names = (name if len(name) <= 32 else f"{name[:20]}…{name[-11:]}" for name in record.x_names)
     labels = [f"{_plain(name)}:  {old:.3g} → {new:.3g}" for name, old, new in zip(names, before, after, strict=True)]
@@ -118,7 +118,7 @@ def draw_coefficients(record: Record, ax: Axes) -> None:
     caveat = "\nThe standard errors ignore the search for the date." if len(record.splits) > 1 else ""
     ax.set_xlabel(f"Change in the coefficient, in standard errors{caveat}")
     found = "" if record.rejects else " (no break found)"
-    _finish(ax, f"Coefficients before and from {_plain(record.sides()[1])}{found}")
+    _finish(ax, f"Coefficients up to and after {_plain(record.sides()[0])}{found}")
 
 
 def _plain(text: str) -> str:

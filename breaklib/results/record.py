@@ -24,13 +24,17 @@ class Sample:
     y: Floats
     fitted: Floats
 
+    def place(self, row: int) -> str:
+        """A row within a sentence: "2004-12", or "row 17" for undated data."""
+        return f"row {self.texts[row]}" if self.times is None else self.texts[row]
+
 
 @dataclass(frozen=True, eq=False)
 class Record:
     """`table`, `path` and `coefficients` are the values of the result's frames of those names.
 
     `floors` holds, for each test, the smallest asymptotic p-value that its law resolves. `critical_value`
-    is NaN where the draws are too few to reject at LEVEL.
+    is NaN where the draws are too few to reject at LEVEL. `draws_used` leaves out the draws that gave no statistic.
     """
 
     version: str
@@ -50,6 +54,7 @@ class Record:
     floors: Floats
     omega: float
     critical_value: float
+    draws_used: int
     date: DateEstimate
     coefficients: Floats
     notes: list[str]
@@ -73,13 +78,13 @@ class Record:
 
     @property
     def bootstrap_floor(self) -> float:
-        return 1 / (self.settings.draws + 1)
+        return 1 / (self.draws_used + 1)
 
     def sides(self) -> tuple[str, str]:
         """The last period before the break and the first after it, as text."""
-        return self.sample.texts[self.date.split - 1], self.sample.texts[self.date.split]
+        return self.sample.place(self.date.split - 1), self.sample.place(self.date.split)
 
     def interval_texts(self) -> tuple[str, str]:
         """The ends of the interval for the last period before the break, at the level 1 - LEVEL."""
         first, last = self.date.interval(1 - LEVEL)
-        return self.sample.texts[first - 1], self.sample.texts[last - 1]
+        return self.sample.place(first - 1), self.sample.place(last - 1)

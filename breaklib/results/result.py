@@ -207,7 +207,10 @@ class BreakTestResult:
         return ax
 
     def to_latex(self, *, caption: str | None = None, label: str | None = None) -> str:
-        """A table for a paper, with notes; it needs booktabs. `caption` and `label` are taken as LaTeX."""
+        """A table for a paper, with notes; it needs booktabs. `caption` and `label` are taken as LaTeX.
+
+        Names in scripts other than Latin and Greek need XeLaTeX or LuaLaTeX.
+        """
         return latex.table({self._record.y_name: self._record}, caption, label)
 
     def to_dict(self) -> dict[str, Any]:

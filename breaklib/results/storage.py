@@ -13,7 +13,7 @@ import pandas as pd
 
 from breaklib.date_interval import DateEstimate
 from breaklib.errors import BreakTestError
-from breaklib.options import TESTS, Floats, Settings
+from breaklib.options import TESTS, Floats, Settings, check_count
 from breaklib.regimes import COEFFICIENT_COLUMNS
 from breaklib.results.labels import decode_labels, encode_labels
 from breaklib.results.record import LEVEL, PATH_COLUMNS, TABLE_COLUMNS, Record, Sample
@@ -30,6 +30,7 @@ def to_dict(record: Record) -> dict[str, Any]:
         **_headline(record),
         "omega": record.omega,
         "critical_value": record.critical_value,
+        "draws_used": record.draws_used,
         "date_interval": None if len(record.splits) == 1 else _interval(record),
         "table": {
             test: dict(zip(TABLE_COLUMNS, row, strict=True)) for test, row in zip(TESTS, record.table, strict=True)
@@ -146,7 +147,8 @@ def _sample(stored: dict[str, Any]) -> Sample:
 
 def _from_dict(stored: dict[str, Any]) -> Record:
     given, model, date = stored["settings"], stored["model"], stored["date"]
-    settings = Settings(**{name: given[name] for name in asdict(Settings())} | {"c": float(given["c"])})
+    options = {name: given[name] for name in asdict(Settings())}
+    options["c"] = float(options["c"])
     sample = _sample(stored["sample"])
     x_names, fixed_names = _texts("model", model["x"]), _texts("model", model["fixed"])
     description, y_name, version = _texts("model", [model["description"], model["y"], stored["breaklib_version"]])
@@ -162,7 +164,7 @@ def _from_dict(stored: dict[str, Any]) -> Record:
     rows = len(x_names) + len(fixed_names)
     record = Record(
         version=version,
-        settings=settings,
+        settings=Settings(**options),
         description=description,
         y_name=y_name,
         x_names=x_names,
@@ -183,6 +185,7 @@ def _from_dict(stored: dict[str, Any]) -> Record:
             ]
         ),
         floors=_numbers("pvalue_floors", [stored["pvalue_floors"][test] for test in TESTS], len(TESTS)),
+        draws_used=check_count("draws_used", stored["draws_used"], 1),
         omega=float(stored["omega"]),
         critical_value=float(_numbers("critical_value", [stored["critical_value"]], 1, gaps=True)[0]),
         date=DateEstimate(int(date["split"]), len(sample.y), len(x_names), tuple(drifts), tuple(variances)),

@@ -8,6 +8,7 @@ from breaklib.results.record import Record
 
 WIDTH = 80
 INDENT = 13
+ROW = "{:<30}{:>12}{:>14}{:>15}"
 
 
 def fill(text: str, heading: str = "", indent: int = 0) -> str:
@@ -20,13 +21,12 @@ def fill(text: str, heading: str = "", indent: int = 0) -> str:
 
 def as_text(record: Record) -> str:
     title = wording.title(record)
-    rows = [(f"{test}  {wording.TEST_NAMES[test]}", *cells) for test, *cells in wording.table_rows(record)]
-    table = ["{:<30}{:>12}{:>14}{:>15}".format(*row) for row in [wording.TABLE_HEADER, *rows]]
-    if record.calibrated:
-        table[1] = table[1][:42] + f"-> {rows[0][2]}".rjust(14) + table[1][56:]
-    facts = [*wording.facts(record), ("Settings", wording.settings_text(record))]
+    table = [ROW.format(*wording.TABLE_HEADER)]
+    for test, statistic, bootstrap, asymptotic in wording.table_rows(record):
+        arrow = "-> " if test == "ExpH" and record.calibrated else ""
+        table.append(ROW.format(f"{test}  {wording.TEST_NAMES[test]}", statistic, arrow + bootstrap, asymptotic))
     blocks = [
-        [title, "=" * len(title), *(fill(text, heading, INDENT) for heading, text in facts)],
+        [title, "=" * len(title), *(fill(text, heading, INDENT) for heading, text in wording.facts(record))],
         [fill(wording.verdict(record)), fill(wording.dating(record))],
         table,
         [fill(wording.advice(record))],
@@ -37,10 +37,7 @@ def as_text(record: Record) -> str:
 
 def as_html(record: Record) -> str:
     """No colours of its own, so that it reads on light and dark pages alike."""
-    facts = "".join(
-        f"<b>{heading}</b><span>{escape(text)}</span>"
-        for heading, text in [*wording.facts(record), ("Settings", wording.settings_text(record))]
-    )
+    facts = "".join(f"<b>{heading}</b><span>{escape(text)}</span>" for heading, text in wording.facts(record))
     rows = [_html_row(wording.TABLE_HEADER, "th")]
     for test, *cells in wording.table_rows(record):
         chosen = (2 if record.calibrated else 3) if test == "ExpH" else None

@@ -3,7 +3,7 @@
 import math
 
 from breaklib.options import TESTS
-from breaklib.results.record import LEVEL, Record
+from breaklib.results.record import LEVEL, PATH_COLUMNS, Record
 
 TEST_NAMES = {
     "ExpH": "Gupta-Seo",
@@ -12,11 +12,17 @@ TEST_NAMES = {
     "expW": "Andrews-Ploberger",
     "aveW": "Andrews-Ploberger",
 }
+COVARIANCE_NAMES = {
+    "hc0": "robust (HC0) covariance",
+    "homoskedastic": "homoskedastic covariance",
+    "lm": "robust covariance under the null (LM)",
+    "hc3": "robust (HC3) covariance",
+}
 TABLE_HEADER = ("Test", "Statistic", "Bootstrap p", "Asymptotic p")
 SMALLEST_SHOWN = 0.001
 
 CALIBRATION = (
-    "This calibration is breaklib's own, not the paper's, and rests on simulation: the wild bootstrap need not "
+    "That calibration is breaklib's own, not the paper's, and rests on simulation: the wild bootstrap need not "
     "reproduce the high-order long-run variance (HLV) factor by which ExpH is scaled."
 )
 POOR_INTERVAL = (
@@ -50,7 +56,7 @@ def title(record: Record) -> str:
 
 def facts(record: Record) -> list[tuple[str, str]]:
     """What was tested, as headings and their text."""
-    texts, p = record.sample.texts, record.date.p
+    place, p = record.sample.place, record.date.p
     if p > 1:
         subject, change = f"The {p} coefficients{' tested' if record.fixed_names else ''} are", "Some or all change"
     else:
@@ -59,12 +65,13 @@ def facts(record: Record) -> list[tuple[str, str]]:
     if len(record.splits) == 1:
         when = "between {} and {}".format(*record.sides())
     else:
-        when = f"after some period from {texts[record.splits[0] - 1]} to {texts[record.splits[-1] - 1]}"
+        when = f"after some period from {place(record.splits[0] - 1)} to {place(record.splits[-1] - 1)}"
     return [
         ("Model", f"{record.y_name} on {record.description}"),
-        ("Sample", f"{texts[0]} to {texts[-1]}, {record.date.nobs} observations"),
+        ("Sample", f"{place(0)} to {place(-1)}, {record.date.nobs} observations"),
         ("Null", f"{subject} the same throughout the sample."),
         ("Alternative", f"{change} once, {when}."),
+        ("Settings", settings_text(record)),
     ]
 
 
@@ -90,11 +97,19 @@ def dating(record: Record) -> str:
             "do not report it as a break."
         )
     first, last = record.interval_texts()
-    caveat = POOR_INTERVAL if not record.date.reliable else NARROW_INTERVAL if record.date.p > 1 else ""
-    return (
-        f"The old regime ends with {before} and the new one starts with {after}. {1 - LEVEL:.0%} interval for the "
-        f"old regime's last period: {first} to {last}. {caveat}"
-    ).strip()
+    sentences = [
+        f"The old regime ends with {before} and the new one starts with {after}.",
+        f"The {1 - LEVEL:.0%} interval for the old regime's last period is {first} to {last}.",
+    ]
+    if not record.date.reliable or record.date.p > 1:
+        sentences.append(NARROW_INTERVAL if record.date.reliable else POOR_INTERVAL)
+    peak = int(record.splits[record.path[:, PATH_COLUMNS.index("h")].argmax()])
+    earliest, latest = record.date.interval(1 - LEVEL)
+    if not earliest <= peak <= latest:
+        sentences.append(
+            f"This is the date that fits best; the test's evidence peaks elsewhere, at {record.sample.place(peak - 1)}."
+        )
+    return " ".join(sentences)
 
 
 def table_rows(record: Record) -> list[tuple[str, str, str, str]]:
@@ -114,13 +129,13 @@ def advice(record: Record) -> str:
             f'default, method="calibrated". {CALIBRATION}'
         )
     text = (
-        "Trust the bootstrap p-value of ExpH; the other rows are for comparison. The asymptotic p-values can be far "
-        f"too small, above all ExpH's. {CALIBRATION}"
+        f"Trust the bootstrap p-value of ExpH. {CALIBRATION} The other rows are for comparison, and the asymptotic "
+        "p-values can be far too small."
     )
     floor = record.bootstrap_floor
     if (record.table[:, 1] <= floor).any():
         text += (
-            f" A bootstrap p-value of {floor:.2g} is the smallest that {record.settings.draws} draws can give; "
+            f" A bootstrap p-value of {floor:.2g} is the smallest that {record.draws_used} draws can give; "
             "more draws may give a smaller one."
         )
     return text
@@ -128,8 +143,10 @@ def advice(record: Record) -> str:
 
 def settings_text(record: Record) -> str:
     settings = record.settings
-    usual = [f"cov={settings.cov}", f"c={settings.c:g}", f"draws={settings.draws}", f"seed={settings.seed}"]
-    return ", ".join(usual + rare_settings(record))
+    parts = [COVARIANCE_NAMES[settings.cov], f"{settings.draws} bootstrap draws", f"seed {settings.seed}"]
+    if math.isfinite(settings.c):
+        parts.append(f"c={settings.c:g}")
+    return ", ".join(parts + rare_settings(record))
 
 
 def rare_settings(record: Record) -> list[str]:

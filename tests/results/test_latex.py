@@ -17,8 +17,9 @@ def test_one_column_for_each_result(broken, stable, paper):
     assert cells(table, "supW") == [f"${each.table.statistic['supW']:.2f}$" for each in (broken, stable, paper)]
     assert cells(table, "Last period before") == ["1994Q4", "--", "1994Q4"]
     assert rf" & $(0.010)$ & $({stable.pvalue:.3f})$ & $(<0.001)$ \\" in table
-    assert r"a\_1, b: Wild bootstrap" in table
-    assert "c: Asymptotic $p$-values, which over-reject" in table
+    assert r"a\_1: breaklib's wild bootstrap calibration, 99 draws." in table
+    assert "c: asymptotic $p$-values (which over-reject), 19 draws." in table
+    assert table.count("HC0") == 1
     assert "\\caption{$c$}\n\\label{tab:one}" in table
 
 

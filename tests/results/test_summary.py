@@ -1,6 +1,7 @@
 import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import breaklib
@@ -84,3 +85,13 @@ def test_names_stay_text_in_the_notebook_view(awkward):
 
 def test_control_characters_do_not_reach_the_terminal(series):
     assert "\x1b" not in breaklib.break_test(series(0, "a\x1b[2Jb"), draws=19).summary()
+
+
+def test_it_says_when_the_evidence_peaks_away_from_the_date(broken):
+    # The second shift is the smaller, but it lies in quiet data, where it is the clearer.
+    rows = np.arange(300)
+    y = np.random.default_rng(0).normal(size=300) * np.where(rows < 200, 3, 0.05) + 3 * (rows >= 100) + (rows >= 250)
+    result = breaklib.break_test(y, draws=39)
+    assert abs(result.last_before - 99) < 10
+    assert f"peaks elsewhere, at row {result.path.h.idxmax()}." in words(result)
+    assert "peaks elsewhere" not in words(broken)
