@@ -116,5 +116,5 @@ def _serial_warning(design: Design, fit: SplitFit) -> list[str]:
     return [
         f"The residuals are serially correlated (p < {SERIAL_CORRELATION_LEVEL}), even with a break allowed for. "
         "The test assumes that they are not, and may then find a break where there is none. Add lags of the "
-        f"dependent variable: ar= (--ar) above the present {design.ar}."
+        f"dependent variable: ar= (--ar) above the present {design.ar}. If it trends, test its growth rate (--growth)."
     ]
