@@ -142,7 +142,7 @@ class Analyser:
             self.data,
             self.regression.p,
             np.array(self.regression.lag_columns if regenerate else [], dtype=np.int64),
-            np.require(self.regression.lag_rows, np.int64, "CW"),
+            np.require(self.regression.lag_rows, np.int64, ["C", "W"]),
             errors,
             self.splits,
             np.array([get_args(Covariance).index(cov) for cov in self.covs], dtype=np.int64),
@@ -154,12 +154,13 @@ class Analyser:
 
     def _run(self, work: Callable[[Ints], None], samples: int, description: str) -> None:
         """Call `work` in each thread, keeping this one free to draw the progress bar and to hear Ctrl-C."""
-        from numba import config
+        import numba
 
         self._kernel = compiled_kernel()
         if _in_background.get() or samples * self.cost.operations < QUICK_OPERATIONS:
             work(np.zeros(2, dtype=np.int64))
             return
+        config: Any = numba.config
         threads = max(1, min(config.NUMBA_NUM_THREADS, samples, int(MOST_BYTES / 4 / self.cost.memory)))
         pulses = np.zeros((threads, 16), dtype=np.int64)  # wide rows, so that no two share a cache line
         with ThreadPoolExecutor(threads) as pool, progress_bar(samples * len(self.splits), description) as bar:

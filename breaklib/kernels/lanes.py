@@ -9,21 +9,24 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import binding, ir
-from numba import njit, types
+from llvmlite import ir
+from numba import extending, njit, types
 from numba.core.cgutils import get_or_insert_function
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core.registry import cpu_target
+from numba.extending import models, overload, register_model
 
 from breaklib.options import Floats
 
 # Two registers' worth, which leaves room for a tile of six running sums.
-LANES = 16 if binding.get_host_cpu_features().get("avx512f") else 8
+LANES = 16 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 8
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
-kernel: Callable[[Callable[..., Any]], Any] = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
-summing_kernel: Callable[[Callable[..., Any]], Any] = njit(
-    error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, fastmath={"reassoc", "contract"}
-)
+Compiler = Callable[[Callable[..., Any]], Any]
+# Kernels are called only from compiled code. Leaving out their Python wrappers shortens compilation.
+_OPTIONS: Any = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+kernel: Compiler = njit(**_OPTIONS)
+summing_kernel: Compiler = njit(**_OPTIONS, fastmath={"reassoc", "contract"})
+intrinsic: Compiler = extending.intrinsic
 
 
 class Lanes(types.Type):

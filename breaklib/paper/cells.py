@@ -51,6 +51,7 @@ TABULATED: Variants = {
 def paper() -> Iterator[Cell]:
     """The 48 cells of Tables 1 to 3."""
     rows: list[tuple[dict[str, Any], Design]] = []
+    labels: dict[str, Any]
     for nobs, p in ((250, 5), (250, 9), (500, 9), (500, 13)):
         rows.append(({"table": 1, "design": "dl", "T": nobs, "order": p}, DistributedLag(nobs=nobs, p=p)))
     for theta in (-0.4, 0.8):
@@ -92,7 +93,7 @@ def sensitivity() -> Iterator[Cell]:
         ("Table 3, MA", moving, "constant", (False,)),
     ]
     variants = PRINTED | {"tabulated_lm": TABULATED["tabulated_lm"]}
-    for base, design in (("Table 1", size), ("Table 3, DL", power), ("Table 3, MA", moving)):
+    for base, design in {base: design for base, design, *_ in trials}.items():
         draws = {f"printed_draws{count}": {"method": "paper", "draws": count} for count in (19, 499)}
         labels = {"base": base, "setting": "as chosen", "value": ""}
         yield Cell(f"{base}, as chosen", design, variants | (draws if design is size else {}), labels, 400)

@@ -67,7 +67,7 @@ def size_adjusted(pvalues: np.ndarray, null_pvalues: np.ndarray, level: float) -
 
 def _entry(cell: Cell, simulation: Simulation, null: Simulation | None) -> dict[str, Any]:
     frame = simulation.frame.set_index(["variant", "test"]).sort_index()
-    found = []
+    found: list[tuple[Any, ...]] = []
     for level in LEVELS:
         for key, row in simulation.rejection_rates(level).iterrows():
             found += [(*key, rule, level, row[rule]) for rule in ("bootstrap", "asymptotic")]
