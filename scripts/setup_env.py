@@ -98,6 +98,9 @@ class Environment:
 
     def add_packages(self):
         pins = [pin for pin in self.pins if not pin.startswith("rpy2==")]
+        if self.note("place") not in (None, str(self.folder)):  # Its commands still name the old place.
+            self.write_note("dependencies", UNFINISHED)
+        self.write_note("place", str(self.folder))
         project = ROOT, (ROOT / "pyproject.toml").read_text()
         if not (self.install("dependencies", pins, *pins) and self.install("breaklib", project, "-e", ROOT)):
             raise SystemExit("pip failed; its message is above. Run make again to carry on from here.")

@@ -62,6 +62,12 @@ def test_an_unfinished_installation_is_done_again(machine):
     assert "pip" not in machine.set_up()
 
 
+def test_a_moved_environment_is_installed_again(machine, tmp_path):
+    machine.set_up()
+    (tmp_path / ".place").write_text("/elsewhere")
+    assert "--force-reinstall" in machine.set_up()
+
+
 def test_a_folder_of_other_files_is_never_cleared(tmp_path):
     (tmp_path / "thesis.tex").write_text("three years")
     with pytest.raises(SystemExit, match="no virtual environment"):
