@@ -78,9 +78,8 @@ def time_r(covariance: str) -> float:
     from rpy2 import robjects
 
     sample = model(NOBS, P, False)
-    path = robjects.r(
-        f"function(y, x) {{ x <- matrix(x, length(y)); strucchange::Fstats(y ~ x, from = 0.15, vcov. = {covariance})$Fstats }}"
-    )
+    call = f"strucchange::Fstats(y ~ x, from = 0.15, vcov. = {covariance})"
+    path = robjects.r(f"function(y, x) {{ x <- matrix(x, length(y)); {call}$Fstats }}")
     y, x = robjects.FloatVector(sample["y"]), robjects.FloatVector(sample["x"].ravel("F"))
     found: list[Any] = []
     seconds = median_seconds(lambda: found.append(np.array(path(y, x))), 3)

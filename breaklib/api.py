@@ -18,6 +18,7 @@ from breaklib.options import Covariance, Floats, Kernel, Method, OmegaResiduals,
 from breaklib.results.assemble import assemble
 from breaklib.results.result import BreakTestResult
 from breaklib.window import weights_at
+from breaklib.workload import check_size
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
@@ -139,7 +140,8 @@ def break_test(
     Warns
     -----
     BreakTestWarning
-        If the residuals are serially correlated, or if some splits had to be left out.
+        If the residuals are serially correlated, if a very persistent regressor moves with past residuals, or if
+        some splits had to be left out.
 
     Notes
     -----
@@ -190,6 +192,7 @@ def break_test(
     # fmt: on
     if whole.known_date and (weights is not None or settings.c != math.inf):
         raise BreakTestError("c and weights average over dates, and a known date (at=) is only one. Leave them out.")
+    check_size(whole.regression, len(whole.splits), [cov], settings.draws)
     masses = weights_at(weights, whole.splits / whole.regression.nobs)
     design = screen(whole, *scan(whole.regression, whole.splits, cov))
     masses = _on_usable_splits(masses, whole, design)

@@ -15,10 +15,10 @@ from breaklib.paper import cells, hlv
 from breaklib.paper.designs import Design, LocalAlternative
 
 SEED = 2025
-FACTOR_REPLICATIONS = 2000
+FACTOR_REPLICATIONS = 1000
 DRIFT_REPLICATIONS = 1000
-DRIFT_P = (1, 5, 10, 20, 40, 80, 160)
-DRIFT_STEP = 200
+DRIFT_P = (1, 5, 10, 20, 40, 80)
+DRIFT_STEP = 50
 
 
 def describe(design: Design, terms: Floats, names: tuple[str, ...]) -> dict[str, Any]:
@@ -35,7 +35,7 @@ def factor(cell: cells.Cell) -> dict[str, Any]:
 
 
 def drift(p: int) -> dict[str, Any]:
-    design = LocalAlternative(nobs=4000, p=p, size=0, arch=0)
+    design = LocalAlternative(nobs=2000, p=p, size=0, arch=0)
     found = hlv.estimates(design, DRIFT_REPLICATIONS, SEED, DRIFT_STEP)
     psi = found[:, -1]
     terms = np.column_stack([found[:, :-1], psi**3 + (1 - psi) ** 3])

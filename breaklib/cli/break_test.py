@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
+from breaklib.cli import values
 from breaklib.cli.reading import add_file_options, read_file
 from breaklib.errors import BreakTestError, BreakTestWarning
 from breaklib.files import write_whole
@@ -46,9 +47,9 @@ def add_parsers(subparsers: Any) -> None:
         "--fixed", metavar="COL,COL", action="append", help="regressors whose coefficients do not break; also const, ar"
     )
     add("--formula", metavar="TEXT", help='in place of --y and --x, such as "growth ~ bs(oil, df=8)"')
-    add("--ar", metavar="N", type=_lag_order, help="add N lags of y, or let aic or bic choose N")
-    add("--max-ar", metavar="N", type=_whole, help="most lags that aic or bic may choose")
-    add("--lags", metavar="N", type=_whole, help="use lags 1 to N of each --x column in its place")
+    add("--ar", metavar="N", type=_lag_order, help="add N lags of y or a list such as 1,12; aic or bic chooses N")
+    add("--max-ar", metavar="N", type=values.whole, help="most lags that aic or bic may choose")
+    add("--lags", metavar="N", type=values.lags, help="use lags 1 to N of each --x column, or a list such as 0-4")
     add("--no-constant", dest="constant", action="store_const", const=False, help="leave out the constant")
     add("--growth", action="store_true", help="use the growth rate, 100 times the log change, of every column used")
 
@@ -56,7 +57,12 @@ def add_parsers(subparsers: Any) -> None:
     add("--start", metavar="DATE", help="first period of y, such as 1984Q1; lags reach back before it")
     add("--end", metavar="DATE", help="last period of y")
     add("--missing", choices=("raise", "drop"), help="refuse (default) or drop missing values inside the sample")
-    add("--trim", metavar="F", type=_trim, help="share of each end not searched (default 0.15), or FIRST,LAST shares")
+    add(
+        "--trim",
+        metavar="F",
+        type=values.trim,
+        help="share of each end not searched (default 0.15), or FIRST,LAST shares",
+    )
     add("--window", metavar="DATE,DATE", type=_dates, help="range for the last period before the break")
     add("--at", metavar="DATE", help="test one known date: the last period before the break")
 
@@ -64,11 +70,11 @@ def add_parsers(subparsers: Any) -> None:
     add = parser.add_argument_group("the test").add_argument
     add("--cov", choices=get_args(Covariance), help=f"covariance in the Wald statistics (default {usual.cov})")
     add("--method", choices=get_args(Method), help="p-value from the bootstrap (default) or the paper's limit law")
-    add("--draws", metavar="N", type=_whole, help=f"bootstrap samples (default {usual.draws})")
-    add("--seed", metavar="N", type=_whole, help=f"seed of the bootstrap (default {usual.seed})")
-    add("--c", metavar="C", type=_number, help="from 0 (average over the dates) to inf (their maximum; default)")
+    add("--draws", metavar="N", type=values.whole, help=f"bootstrap samples (default {usual.draws})")
+    add("--seed", metavar="N", type=values.whole, help=f"seed of the bootstrap (default {usual.seed})")
+    add("--c", metavar="C", type=values.number, help="from 0 (average over the dates) to inf (their maximum; default)")
     add("--kernel", choices=get_args(Kernel), help=f"kernel of the variance factor (default {usual.kernel})")
-    add("--bandwidth", metavar="B", type=_number, help=f"its share of the sample (default {usual.bandwidth:g})")
+    add("--bandwidth", metavar="B", type=values.number, help=f"its share of the sample (default {usual.bandwidth:g})")
     add(
         "--omega-residuals", choices=get_args(OmegaResiduals), help="its residuals: with the break (default) or without"
     )
@@ -176,32 +182,13 @@ def _check_outputs(args: argparse.Namespace) -> None:
         raise BreakTestError(f"Cannot write {flag} {name}: {problem}. Choose another name.")
 
 
-def _whole(text: str) -> int:
-    try:
-        return int(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number") from None
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.15") from None
-
-
-def _lag_order(text: str) -> int | str:
+def _lag_order(text: str) -> int | list[int] | str:
     if text.lower() in ("aic", "bic"):
         return text.lower()
     try:
-        return int(text)
-    except ValueError:
+        return values.lags(text)
+    except argparse.ArgumentTypeError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, aic or bic") from None
-
-
-def _trim(text: str) -> float | tuple[float, ...]:
-    shares = tuple(_number(part) for part in text.split(","))
-    return shares[0] if len(shares) == 1 else shares
 
 
 def _dates(text: str) -> tuple[str, str]:

@@ -34,6 +34,12 @@ def variables(frame: pd.DataFrame, args: argparse.Namespace) -> dict[str, Any]:
             renamed = {label: f"{label} growth" for label in lookback}
             frame = frame[list(lookback)].rename(columns=renamed)
             y, x, fixed = renamed[y], [renamed[label] for label in x], [renamed.get(label, label) for label in fixed]
+    if isinstance(frame.index, pd.RangeIndex):
+        # The reader found no dates, or was told to use none. No other column may now be taken for them.
+        used = [y, *x, *fixed]
+        if args.formula is not None:
+            used += [find_column(frame, name) for name in parse_formula(args.formula, frame, True).variables]
+        frame = frame[[label for label in frame if label in used]]
     return {"y": str(y), "x": list(map(str, x)) or None, "fixed": list(map(str, fixed)) or None, "data": frame}
 
 
@@ -77,12 +83,12 @@ def _lookback(
     frame: pd.DataFrame, args: argparse.Namespace, y: Hashable, x: list[Hashable], fixed: list[Hashable]
 ) -> dict[Hashable, int]:
     """The columns that the model uses, y first, each with the longest lag that it may take of them."""
-    lags, reach = args.lags or 0, 0
+    lags, reach = int(np.max(args.lags or 0)), 0
     if args.formula is not None:
         formula = parse_formula(args.formula, frame, True)
         y, *x = (find_column(frame, name) for name, categorical in formula.variables.items() if not categorical)
         reach = formula.reach
-    ar = (args.max_ar or longest_order(len(frame))) if isinstance(args.ar, str) else args.ar or 0
+    ar = (args.max_ar or longest_order(len(frame))) if isinstance(args.ar, str) else int(np.max(args.ar or 0))
     lookback = {y: ar + reach}
     for label, lag in [(label, lags + reach) for label in x] + [(label, 0) for label in fixed]:
         lookback[label] = max(lag, lookback.get(label, 0))

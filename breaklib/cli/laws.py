@@ -4,38 +4,21 @@ import argparse
 import math
 from typing import Any
 
+from breaklib.cli import values
 from breaklib.errors import BreakTestError
 
 _LAW_OPTIONS = ("trim", "c", "omega", "kernel", "bandwidth", "grid", "at")
 
 
-def _numbers(text: str) -> list[float]:
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number, or numbers separated by commas") from None
-
-
-def _trim(text: str) -> float | tuple[float, ...]:
-    parts = _numbers(text)
-    return parts[0] if len(parts) == 1 else tuple(parts)
-
-
-def _counts(text: str) -> list[int]:
-    counts: list[int] = []
-    for part in text.split(","):
-        first, dash, last = (piece.strip() for piece in part.partition("-"))
-        last = last if dash else first
-        if not (first.isdecimal() and last.isdecimal() and 0 <= int(last) - int(first) < 10_000):
-            raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 5 or 1-10,20,40 (10,000 to a range)")
-        counts.extend(range(int(first), int(last) + 1))
-    return counts
-
-
 def _add_law_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--test", default="supW", metavar="NAME", help="supW (default), expW, aveW, ExpZ or ExpH")
-    add("--trim", type=_trim, metavar="F", help="fraction left out at each end (default 0.15), or FIRST,LAST searched")
+    add(
+        "--trim",
+        type=values.trim,
+        metavar="F",
+        help="fraction left out at each end (default 0.15), or FIRST,LAST searched",
+    )
     add("--c", type=float, metavar="C", help="ExpZ, ExpH, expW: from 0 (the average) to inf (default)")
     add("--omega", type=float, metavar="W", help="ExpZ: the high-order long-run variance factor (default 1)")
     add("--kernel", metavar="NAME", help="ExpH: bartlett (default) or sharp")
@@ -67,8 +50,10 @@ def add_parsers(subparsers: Any) -> None:
         description="Print asymptotic critical values, with a row for each p and a column for each level.",
         epilog="example: breaklib critical-values --test supW --p 1-5,40,100 --format latex",
     )
-    parser.add_argument("--p", type=_counts, metavar="LIST", help="numbers of coefficients, as 1-10,20 (default 1-20)")
-    parser.add_argument("--alpha", type=_numbers, metavar="LIST", help="levels (default 0.10,0.05,0.01)")
+    parser.add_argument(
+        "--p", type=values.counts, metavar="LIST", help="numbers of coefficients, as 1-10,20 (default 1-20)"
+    )
+    parser.add_argument("--alpha", type=values.numbers, metavar="LIST", help="levels (default 0.10,0.05,0.01)")
     parser.add_argument("--format", choices=("text", "csv", "latex"), default="text", help="default: text")
     _add_law_options(parser)
     parser.set_defaults(run=_run_critical_values)
@@ -111,8 +96,8 @@ def _run_critical_values(args: argparse.Namespace) -> None:
     rows = []
     with progress_bar(len(sizes), "Critical values") as bar:
         for p in sizes:
-            values = critical_value(levels, args.test, p=p, **options)
-            rows.append([str(p or "any"), *(f"{value:.{digits}f}" for value in values)])
+            found = critical_value(levels, args.test, p=p, **options)
+            rows.append([str(p or "any"), *(f"{value:.{digits}f}" for value in found)])
             bar.update()
 
     header = ["p", *(f"{100 * level:g}%" for level in levels)]

@@ -73,7 +73,7 @@ class Design:
     splits : int array
         Split k lies between rows k - 1 and k, counted from 0.
     window : (float, float)
-        The first and last fraction of the sample searched, for the null laws.
+        The first and last fraction of the sample searched, for the null laws. With one split the two are equal.
     known_date : bool
         Whether the user named the one split to test.
     notes, warnings : tuple of str

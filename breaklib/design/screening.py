@@ -38,8 +38,8 @@ def screen(design: Design, wald: Floats, ssr: Floats) -> Design:
         raise BreakTestError(f"{what} be tested: {why}. {remedy}")
 
     kept = splits[usable]
-    first = design.window[0] if usable[0] else int(kept[0]) / nobs
-    last = design.window[1] if usable[-1] else int(kept[-1]) / nobs
+    first = design.window[0] if usable[0] and len(kept) > 1 else int(kept[0]) / nobs
+    last = design.window[1] if usable[-1] and len(kept) > 1 else int(kept[-1]) / nobs
     warning = (
         f"Left out {len(lost)} of the {len(splits)} candidate dates: {why}. The search covers "
         f"{design.timeline.extent(kept[0] - 1, kept[-1] - 1)}. {remedy}"

@@ -79,7 +79,7 @@ class Search:
         return candidate_splits(len(sample), self.trim)
 
     def fractions(self, splits: Ints, nobs: int) -> tuple[float, float]:
-        if self.at is None and self.window is None:
+        if self.at is None and self.window is None and len(splits) > 1:
             return fractions(self.trim)
         return int(splits[0]) / nobs, int(splits[-1]) / nobs
 

@@ -46,6 +46,7 @@ PRINTED: Variants = {
 TABULATED: Variants = {
     f"tabulated_{cov}": {"method": "paper", "cov": cov, "draws": 1, "step": 1} for cov in ("hc0", "lm", "homoskedastic")
 }
+_STEP_BY_TABLE = {1: 1, 2: 3, 3: 2}
 
 
 def paper() -> Iterator[Cell]:
@@ -65,7 +66,7 @@ def paper() -> Iterator[Cell]:
     for (row, design), mixture, arch in product(rows, (1, 2), (0.3, 0.55)):
         labels = row | {"mixture": mixture, "arch": arch}
         name = ", ".join(str(value) if key == "design" else f"{key} {value}" for key, value in labels.items())
-        step = {1: 1, 2: 3, 3: 2}[row["table"]]
+        step = _STEP_BY_TABLE[row["table"]]
         yield Cell(name, replace(design, mixture=mixture, arch=arch), PRINTED | TABULATED | DEFAULT, labels, step=step)
 
 

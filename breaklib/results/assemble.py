@@ -1,15 +1,17 @@
 """From a design and the outcome of its test to the record of a result."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from breaklib import __version__, laws
 from breaklib.date_interval import estimate_date
 from breaklib.design import Design
+from breaklib.design.words import join
 from breaklib.inference import Outcome
-from breaklib.options import TESTS, Floats, Settings, TestName
+from breaklib.laws.selection import law_options
+from breaklib.options import TESTS, Floats, Settings
+from breaklib.persistence import persistent_predictors
 from breaklib.regimes import SplitFit, coefficient_table, fit_split
 from breaklib.results.record import LEVEL, Record, Sample
 from breaklib.serial_correlation import serial_correlation_pvalue
@@ -21,7 +23,9 @@ def assemble(design: Design, settings: Settings, weights: Floats | None, outcome
     """Add the asymptotic p-values, the estimates at the best split and the checks on them."""
     regression = design.regression
     fit = fit_split(regression, outcome.best_split)
-    options = {test: _law_options(test, design, settings, weights) for test in TESTS}
+    # Splits that were left out carry no mass.
+    masses = None if weights is None else np.bincount(design.splits - design.splits[0], weights)
+    options = {test: law_options(test, settings, regression.p, design.window, masses) for test in TESTS}
     statistics = [outcome.statistics[test] for test in TESTS]
     floors = np.array([laws.pvalue_floor(test, **options[test]) for test in TESTS])
     asymptotic = [laws.pvalue(value, test, **options[test]) for test, value in zip(TESTS, statistics, strict=True)]
@@ -59,23 +63,9 @@ def assemble(design: Design, settings: Settings, weights: Floats | None, outcome
             *design.warnings,
             *_draws_warnings(settings, draws_used, critical_value),
             *_serial_warning(design, fit),
+            *_persistence_warning(design, fit),
         ],
     )
-
-
-def _law_options(test: TestName, design: Design, settings: Settings, weights: Floats | None) -> dict[str, Any]:
-    """The arguments that select the limit law of `test`."""
-    options: dict[str, Any] = {} if test in ("ExpH", "ExpZ") else {"p": design.regression.p}
-    if test == "ExpH":
-        options |= {"kernel": settings.kernel, "bandwidth": settings.bandwidth}
-    if len(design.splits) == 1:
-        return options | {"at": design.splits[0] / design.regression.nobs}
-    options["trim"] = design.window
-    if test in ("ExpH", "ExpZ"):
-        options["c"] = settings.c
-        if weights is not None:  # splits that were left out carry no mass
-            options["weights"] = np.bincount(design.splits - design.splits[0], weights)
-    return options
 
 
 def _bootstrap_critical_value(draws: Floats) -> float:
@@ -107,6 +97,17 @@ def _edge_note(design: Design, split: int) -> list[str]:
     return [
         f"The best split is at the edge of the search window, its {edge}. A break, if there is one, may lie "
         f"{beyond}; a smaller trim or a wider window searches there."
+    ]
+
+
+def _persistence_warning(design: Design, fit: SplitFit) -> list[str]:
+    names = [(design.x_names + design.fixed_names)[j] for j in persistent_predictors(design.regression, fit.residuals)]
+    if not names:
+        return []
+    return [
+        f"{join(names, 4)} {'is' if len(names) == 1 else 'are'} very persistent and moved by past residuals. The "
+        "bootstrap holds such a regressor fixed, and every p-value here may then be too small. Use its changes in "
+        "place of its level if the model allows, and add lags of the dependent variable with ar= (--ar) alone."
     ]
 
 

@@ -194,3 +194,21 @@ def test_a_closed_pipe_is_quiet(levels, tmp_path):
     with open(writer, "wb") as pipe:
         done = process(levels, tmp_path, stdout=pipe)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_lags_may_be_listed(tmp_path, capsys):
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(90, 2)), columns=["a", "b"])
+    frame.to_csv(tmp_path / "d.csv", index=False)
+    flags = ["--y", "a", "--x", "b", "--lags", "0-2", "--ar", "1,4", "--draws", "19", "--json"]
+    assert main(["test", str(tmp_path / "d.csv"), *flags]) == 0
+    expected = breaklib.break_test(frame["a"], frame["b"], lags=[0, 1, 2], ar=[1, 4], draws=19)
+    found = json.loads(capsys.readouterr().out)
+    assert (found["p"], found["statistic"]) == (6, pytest.approx(expected.statistic))
+
+
+@pytest.mark.parametrize("model", [["--y", "a"], ["--formula", "a ~ 1"]])
+def test_date_none_keeps_the_files_order(tmp_path, capsys, model):
+    y = np.random.default_rng(0).normal(size=60) + 9 * (np.arange(60) >= 20)
+    pd.DataFrame({"year": range(2020, 1960, -1), "a": y}).to_csv(tmp_path / "d.csv", index=False)
+    assert main(["test", str(tmp_path / "d.csv"), *model, "--date", "none", "--draws", "19", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["last_before"] == 19
