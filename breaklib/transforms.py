@@ -48,6 +48,7 @@ def wald_to_z(value: ArrayLike, p: int, *, omega: float = 1.0) -> Any:
     value : float or array
         A critical value of the fixed-p law.
     p : int
+        The number of coefficients that may break.
     omega : float
         The high-order long-run variance factor.
 
@@ -73,9 +74,11 @@ def z_to_wald(value: ArrayLike, p: int, *, omega: float = 1.0, form: Form = "con
     value : float or array
         A critical value for omega = 1, such as ``critical_value(0.05, "ExpZ")``.
     p : int
+        The number of coefficients that may break.
     omega : float
         The high-order long-run variance factor.
     form : {"consistent", "printed"}
+        The version that agrees with the limit theory, or the paper's as printed.
 
     Returns
     -------
@@ -110,11 +113,15 @@ def transform_table(
     Parameters
     ----------
     p : int or sequence of int
+        The number of coefficients that may break.
     test : {"supW", "aveW"}
+        The statistic whose critical values are compared.
     alpha : float
         The nominal level.
     omega : float
+        The high-order long-run variance factor.
     trim : float or (float, float)
+        The fraction left out at each end, or the first and last fraction searched.
 
     Returns
     -------
@@ -186,6 +193,7 @@ def log_exp_wald(wald: ArrayLike, p: int, c: float) -> Any:
     wald : array
         A Wald path, or a stack of paths along the last axis.
     p : int
+        The number of coefficients that may break.
     c : float
         Positive and finite.
 
@@ -216,9 +224,11 @@ def log_exp_wald_from_z(z: ArrayLike, p: int, c: float, *, form: Form = "consist
     z : array
         A path ``Z = (W - p) / sqrt(2p)``, or a stack of paths along the last axis.
     p : int
+        The number of coefficients that may break.
     c : float
         Positive and finite.
     form : {"consistent", "printed"}
+        The version that agrees with the limit theory, or the paper's as printed.
 
     Returns
     -------
@@ -247,11 +257,13 @@ def link_table(
     Parameters
     ----------
     p : int or sequence of int
+        The number of coefficients that may break.
     c : float
         Positive and finite.
     alpha : float
         The nominal level.
     trim : float or (float, float)
+        The fraction left out at each end, or the first and last fraction searched.
     seed : int
         For the 4,000 paths of W_p, on the splits of 200 rows, over which the error is measured.
 

@@ -51,13 +51,14 @@ def pvalue(
     grid: int | None = None,
     at: float | None = None,
 ) -> Any:
-    """The asymptotic p-value of a break statistic, for any number of restrictions and any window.
+    r"""The asymptotic p-value of a break statistic, for any number of restrictions and any window.
 
     Parameters
     ----------
     statistic : float or array
         supW and aveW are on the chi-square scale, not divided by p.
     test : {"supW", "expW", "aveW", "ExpZ", "ExpH"}
+        Which statistic it is.
     p : int
         The number of coefficients that may break. supW, expW and aveW need it. The laws of ExpZ and ExpH
         do not depend on it.
@@ -88,11 +89,14 @@ def pvalue(
 
     Notes
     -----
-    ``ExpZ(c) = (sqrt2 / c) log int exp(c Z / sqrt2) dJ``, and ExpH(c) likewise. ``c=0`` is the average and
-    ``c=inf`` the supremum.
+    .. math:: \mathrm{ExpZ}(c) = \frac{\sqrt 2}{c} \log \int \exp(c Z / \sqrt 2) \, dJ,
 
-    ``expW(c) = (1 / a) log int exp(a W / 2) dJ`` with ``a = c / (1 + c)``, so ``c=inf`` is expW and ``c=0`` is
-    half of aveW. Andrews and Ploberger's Exp-W(c) is ``(1 + c)^(-p/2) exp(a expW(c))`` and has the same p-value.
+    and ExpH(c) likewise. ``c=0`` is the average and ``c=inf`` the supremum. With :math:`a = c / (1 + c)`,
+
+    .. math:: \mathrm{expW}(c) = \frac{1}{a} \log \int \exp(a W / 2) \, dJ,
+
+    so ``c=inf`` is expW and ``c=0`` is half of aveW. Andrews and Ploberger's Exp-W(c) is
+    :math:`(1 + c)^{-p/2} \exp(a \, \mathrm{expW}(c))` and has the same p-value.
 
     The laws of supW, aveW, and ExpZ at ``c=0`` and ``c=inf`` are computed. The others are simulated with a
     fixed seed and a standard error below 0.001 at the 5% level. Tables cover expW and the default ExpH for trims
@@ -192,7 +196,7 @@ def pvalue_floor(
     Parameters
     ----------
     test, p, trim, c, omega, weights, kernel, bandwidth, grid, at
-        As in `pvalue`.
+        As in `breaklib.pvalue`.
 
     Returns
     -------

@@ -19,8 +19,10 @@ class LimitPaths:
 
     Attributes
     ----------
-    g, g_bar : array
-        G(psi) and G-bar(psi).
+    g : array
+        G(psi).
+    g_bar : array
+        G-bar(psi).
     z : array
         Z(psi) = G(psi) / psi + G-bar(psi) / (1 - psi) - G(1).
     omega : (draws,) array
@@ -104,7 +106,10 @@ def simulate_wald(psi: ArrayLike, p: int, *, draws: int = 1, seed: int = 0) -> F
         Increasing break fractions inside (0, 1).
     p : int
         The number of restrictions. The cost does not depend on it.
-    draws, seed : int
+    draws : int
+        The number of paths.
+    seed : int
+        One seed gives one set of paths.
 
     Returns
     -------
@@ -125,7 +130,10 @@ def simulate_z(psi: ArrayLike, *, draws: int = 1, seed: int = 0) -> Floats:
     ----------
     psi : array
         Increasing break fractions inside (0, 1).
-    draws, seed : int
+    draws : int
+        The number of paths.
+    seed : int
+        One seed gives one set of paths.
 
     Returns
     -------
@@ -153,8 +161,12 @@ def simulate_h(
     ----------
     psi : array
         Increasing break fractions inside (0, 1).
-    draws, seed : int
+    draws : int
+        The number of paths.
+    seed : int
+        One seed gives one set of paths.
     kernel : {"bartlett", "sharp"}
+        The kernel of the HLV estimate.
     bandwidth : float
         The HLV estimate's bandwidth b, in (0, 1].
     grid : int

@@ -62,7 +62,9 @@ def compare_hansen(
     statistic : float or sequence, optional
         By default, breaklib's critical values at 10%, 5%, 1% and 0.1% for each p and trim.
     test : {"supW", "expW", "aveW"}
+        Which statistic it is.
     p : int or sequence of int
+        The number of coefficients that may break.
     trim : float, (float, float), or a list of these
         A tuple is one window, from its first to its last fraction. A list holds several windows.
     grid : int, optional

@@ -41,6 +41,7 @@ def hansen_pvalue(statistic: ArrayLike, test: WaldTest = "supW", *, p: int, trim
     statistic : float or array
         The statistic, on the chi-square scale.
     test : {"supW", "expW", "aveW"}
+        Which statistic it is.
     p : int
         The number of coefficients that may break.
     trim : float or (float, float)
@@ -86,6 +87,7 @@ def strucchange_path(y: ArrayLike, x: ArrayLike, splits_or_trim: Any = 0.15, cov
     Parameters
     ----------
     y : (T,) array
+        The dependent variable.
     x : (T, p) array
         Every regressor, with the constant if there is one. All coefficients may break.
     splits_or_trim : integer array, float or (float, float)

@@ -34,7 +34,8 @@ def compare(results: Results) -> pd.DataFrame:
 
     Examples
     --------
-    >>> breaklib.compare({f"AR({n})": breaklib.break_test(growth, ar=n) for n in (1, 2, 4)})
+    >>> results = {f"AR({n})": breaklib.break_test(growth, ar=n) for n in (1, 2, 4)}
+    >>> breaklib.compare(results)
     """
     named = _named(results)
     return pd.DataFrame([_row(result) for result in named.values()], index=pd.Index(list(named)))
@@ -57,7 +58,8 @@ def compare_latex(results: Results, *, caption: str | None = None, label: str | 
 
     Examples
     --------
-    >>> print(breaklib.compare_latex({"AR(1)": short, "AR(4)": long}, caption="Stability of GDP growth"))
+    >>> results = {"AR(1)": short, "AR(4)": long}
+    >>> print(breaklib.compare_latex(results, caption="Stability of GDP growth"))
     """
     named = _named(results)
     records = {", ".join(map(str, name if isinstance(name, tuple) else [name])): r._record for name, r in named.items()}

@@ -43,7 +43,7 @@ class BreakTestResult:
 
     @property
     def pvalue(self) -> float:
-        """ExpH's p-value: the bootstrap's for ``method="calibrated"``, the limit law's for ``method="paper"``."""
+        """ExpH's p-value, from the bootstrap for ``method="calibrated"`` and the limit law for ``method="paper"``."""
         return self._record.pvalue
 
     @property
@@ -106,7 +106,7 @@ class BreakTestResult:
 
         A regressor in `fixed` has the same value on both sides, and NaN for its change. The standard errors
         are the usual OLS ones for ``cov="homoskedastic"``, HC3 for ``"hc3"``, and HC0 otherwise. They treat
-        the date as known: they ignore that it was chosen to make the change look as large as possible.
+        the date as known: they ignore that it was chosen to make the change fit best.
         """
         record = self._record
         names = record.x_names + record.fixed_names

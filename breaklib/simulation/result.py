@@ -30,6 +30,7 @@ class Simulation:
 
     @property
     def replications(self) -> int:
+        """The number of samples."""
         return len(self.records)
 
     @property
