@@ -6,9 +6,18 @@ parts:
     chapters:
       - file: book/01-first-test
       - file: book/06-critical-values
+      - file: book/07-monte-carlo
+      - file: book/10-your-data
   - caption: Interactive
     chapters:
       - file: book/explore
   - caption: Reference
     chapters:
+      - file: book/reference/installing
+      - file: book/reference/functions
+      - file: book/reference/laws
+      - file: book/reference/command-line
+      - file: book/reference/files
+      - file: book/reference/limits
+      - file: book/reference/code
       - file: book/bibliography
