@@ -5,7 +5,7 @@ import warnings
 import zlib
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from breaklib.datasets import shipped
 from breaklib.errors import BreakTestError, BreakTestWarning
 from breaklib.files import write_whole
 from breaklib.options import check_choice
+from breaklib.paper import book
 from breaklib.paper.cells import STUDIES, Cell
 from breaklib.paper.stress import OilRegressors
 from breaklib.simulation.result import Simulation, rate_error
@@ -23,6 +24,7 @@ FORMAT_VERSION = 1
 LEVELS = (0.01, 0.05, 0.10)
 KEPT_REPLICATIONS = 2  # stored whole, so that a test can tell when the code no longer gives them
 COLUMNS = ["variant", "test", "rule", "level", "rate", "se"]
+_TABLES: tuple[Literal[1, 2, 3], ...] = (1, 2, 3)
 
 
 def run_cell(cell: Cell, replications: int | None = None, **where: Any) -> Simulation:
@@ -129,3 +131,13 @@ def rates(study: str, level: float = 0.05) -> pd.DataFrame:
             }
             rows += [cell | row | extra] if row["level"] == level else []
     return pd.DataFrame(rows)
+
+
+def beside_printed() -> pd.DataFrame:
+    """`rates("paper")` for the three tests that Tables 1 to 3 report, with the paper's figure in ``printed``."""
+    tables = [book.printed(table).assign(table=table) for table in _TABLES]
+    names = {frozenset(entry["labels"].items()): entry["name"] for entry in read("paper")["cells"]}
+    printed = pd.concat(tables, ignore_index=True).rename(columns={"rejection": "printed"})
+    labels = printed.drop(columns=["test", "printed"])
+    printed["cell"] = [names[frozenset(row.dropna().items())] for _, row in labels.iterrows()]
+    return rates("paper").merge(printed[["cell", "test", "printed"]], validate="many_to_one")
