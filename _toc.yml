@@ -5,6 +5,9 @@ parts:
     numbered: 1
     chapters:
       - file: book/01-first-test
+      - file: book/02-many-coefficients
+      - file: book/03-wald-process
+      - file: book/04-optimality
       - file: book/06-critical-values
       - file: book/07-monte-carlo
       - file: book/10-your-data
