@@ -8,6 +8,7 @@ parts:
       - file: book/02-many-coefficients
       - file: book/03-wald-process
       - file: book/04-optimality
+      - file: book/05-hlv
       - file: book/06-critical-values
       - file: book/07-monte-carlo
       - file: book/10-your-data
