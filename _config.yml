@@ -53,4 +53,6 @@ sphinx:
     autodoc_member_order: bysource
     napoleon_google_docstring: false
     napoleon_use_rtype: false
+    napoleon_use_param: false
+    napoleon_use_ivar: true
     default_role: py:obj

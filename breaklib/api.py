@@ -113,7 +113,8 @@ def break_test(
         small breaks; ``math.inf`` takes its maximum.
     weights : callable or array, optional
         The weight J of each split in ExpH and ExpZ: a function of the array of fractions k/T, or one number
-        for each split in the window. It is scaled to sum to one. The default is uniform.
+        for each split in the window. It is scaled to sum to one. The default is uniform. With
+        ``c=math.inf`` all that matters is where it is zero.
     method : "calibrated" or "paper"
         Where the p-value comes from: the wild bootstrap, or the limit law as in the paper, which over-rejects.
     draws : int
@@ -150,7 +151,10 @@ def break_test(
 
     .. math::
 
-        Z(k) = \frac{W(k) - p}{\sqrt{2p}}, \qquad H(k) = \frac{Z(k) - \bar Z^*(k)}{\sqrt{\hat\omega}}, \qquad
+        Z(k) = \frac{W(k) - p}{\sqrt{2p}}, \qquad H(k) = \frac{Z(k) - \bar Z^*(k)}{\sqrt{\hat\omega}},
+
+    .. math::
+
         \mathrm{ExpH} = \frac{\sqrt 2}{c} \log \sum_k J(k) \exp\left(\frac{c\, H(k)}{\sqrt 2}\right),
 
     where :math:`\bar Z^*` is the mean path of the bootstrap samples and :math:`\hat\omega` estimates the

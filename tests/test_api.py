@@ -172,3 +172,11 @@ def test_a_bad_option_is_refused_with_the_valid_ones(options, message):
 def test_wald_path_refuses_them_too(options, message):
     with pytest.raises(BreakTestError, match=message):
         breaklib.wald_path(NOISE, **options)
+
+
+def test_uneven_weights_on_a_maximum_are_warned_of():
+    with pytest.warns(breaklib.BreakTestWarning, match="Give a finite c"):
+        result = breaklib.break_test(NOISE, draws=19, weights=lambda psi: psi)
+    assert result.statistic == breaklib.break_test(NOISE, draws=19).statistic
+    assert "Give a finite c" in result.warnings[0]
+    assert not breaklib.break_test(NOISE, draws=19, weights=lambda psi: psi < 0.5).warnings

@@ -102,12 +102,12 @@ def run(args: argparse.Namespace) -> None:
         warnings.simplefilter("always", BreakTestWarning)
         result = break_test(**model, **options, **settings)
     if args.growth:
-        result = type(result)(replace(result._record, notes=[GROWTH_NOTE, *result._record.notes]))
+        result = type(result)(replace(result._record, notes=[GROWTH_NOTE, *result.notes]))
     form = _form(args)
     # A terminal that shows the summary shows its warnings there, once.
     on_screen = form == "summary" and args.output is None and sys.stdout.isatty() and sys.stderr.isatty()
     for warning in caught:
-        if not (on_screen and str(warning.message) in result._record.warnings):
+        if not (on_screen and str(warning.message) in result.warnings):
             warnings.showwarning(warning.message, warning.category, warning.filename, warning.lineno)
     text = _text(result, form)
     if args.output is not None:

@@ -24,7 +24,8 @@ from breaklib.errors import BreakTestError
 from breaklib.reading.sheet import MAX_BYTES, Sheet, Stored, check_size
 from breaklib.reading.text import read_text
 
-_PACKED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ\0": lzma.open}
+_PACKED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open}
+_PACKED |= {b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)}
 _FOREIGN = {
     b"%PDF": "a PDF document",
     b"RDX": "an R data file",

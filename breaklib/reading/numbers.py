@@ -89,7 +89,7 @@ def _evidence(readings: Sequence[Readings]) -> Counter[int]:
 def _choose_mark(
     name: str, cells: Sequence[str], readings: Sequence[Readings], table: Counter[int], separator: str | None
 ) -> int:
-    """0 for a decimal point, 1 for a comma. The column speaks first, then the table; 1,234 is never guessed."""
+    """0 for a decimal point, 1 for a comma. The column speaks first, then the table, then the separator."""
     own = _evidence(readings)
     open_cells = [
         (cell, point)
@@ -115,8 +115,9 @@ def _choose_mark(
             return usual
         if as_decimal and jump and separator != ";" and len(open_cells) >= 3:
             return 0
-        if not as_decimal and not jump and separator != ";" and not table[1]:
-            return 0
+        # Semicolons go with decimal commas, and other separators with decimal points.
+        if as_decimal == (separator == ";") and not jump and not table[1 - as_decimal]:
+            return as_decimal
     raise BreakTestError(f"In column {name!r}, the mark in {example!r} could be for decimals or thousands. {_ASK}")
 
 

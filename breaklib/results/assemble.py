@@ -62,6 +62,7 @@ def assemble(design: Design, settings: Settings, weights: Floats | None, outcome
         warnings=[
             *design.warnings,
             *_draws_warnings(settings, draws_used, critical_value),
+            *_weights_warning(settings, weights),
             *_serial_warning(design, fit),
             *_persistence_warning(design, fit),
         ],
@@ -88,6 +89,12 @@ def _draws_warnings(settings: Settings, used: int, critical_value: float) -> lis
             f"{LEVEL:.0%} level. Raise draws (--draws) to {round(1 / LEVEL) - 1} or more; several hundred are usual."
         )
     return messages
+
+
+def _weights_warning(settings: Settings, weights: Floats | None) -> list[str]:
+    if weights is None or settings.c < math.inf or np.ptp(weights[weights > 0]) == 0:
+        return []
+    return ["With c=inf ExpH is the maximum over the dates of positive weight, whatever its size. Give a finite c."]
 
 
 def _edge_note(design: Design, split: int) -> list[str]:

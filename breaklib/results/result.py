@@ -85,6 +85,16 @@ class BreakTestResult:
         return self._label(self._record.date.split)
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """What the summary notes about the sample and the model, such as rows dropped or the lag order chosen."""
+        return tuple(self._record.notes)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The warnings that the test gave when it ran."""
+        return tuple(self._record.warnings)
+
+    @property
     def table(self) -> pd.DataFrame:
         """Rows ExpH, ExpZ, supW, expW and aveW; columns statistic, pvalue_bootstrap and pvalue_asymptotic.
 

@@ -43,7 +43,14 @@ def archive(members):
 
 
 @pytest.mark.parametrize(
-    "pack", [gzip.compress, bz2.compress, lzma.compress, lambda data: archive({"about.txt": "Notes", "a.csv": data})]
+    "pack",
+    [
+        gzip.compress,
+        bz2.compress,
+        lambda data: bz2.compress(data, 5),
+        lzma.compress,
+        lambda data: archive({"about.txt": "Notes", "a.csv": data}),
+    ],
 )
 def test_packed(read, pack):
     pd.testing.assert_frame_equal(read(pack(CSV)), FRAME)
@@ -132,3 +139,8 @@ def test_limits(read, tmp_path):
             read(content)
     with pytest.raises(BreakTestError, match="limit of 5,000,000 cells"):
         read("a,b\n" + "1,2\n" * (MAX_CELLS // 2))
+
+
+def test_three_decimals_after_a_comma_in_a_semicolon_file(tmp_path):
+    (tmp_path / "a.csv").write_text("Jahr;BIP\n2001;430,830\n2002;441,125\n2003;452,004\n")
+    assert read_data(tmp_path / "a.csv")["BIP"].tolist() == [430.83, 441.125, 452.004]
