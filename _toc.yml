@@ -11,6 +11,7 @@ parts:
       - file: book/05-hlv
       - file: book/06-critical-values
       - file: book/07-monte-carlo
+      - file: book/08-oil
       - file: book/10-your-data
   - caption: Interactive
     chapters:
