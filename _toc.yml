@@ -12,6 +12,7 @@ parts:
       - file: book/06-critical-values
       - file: book/07-monte-carlo
       - file: book/08-oil
+      - file: book/09-replication
       - file: book/10-your-data
   - caption: Interactive
     chapters:
@@ -24,5 +25,6 @@ parts:
       - file: book/reference/command-line
       - file: book/reference/files
       - file: book/reference/limits
+      - file: book/reference/benchmarks
       - file: book/reference/code
       - file: book/bibliography

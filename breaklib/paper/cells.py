@@ -64,7 +64,7 @@ def paper() -> Iterator[Cell]:
         labels = {"table": 3, "design": "ma", "T": 400, "theta": theta}
         rows.append((labels, MovingAverage(nobs=400, theta=theta, break_at=0.5)))
     for (row, design), mixture, arch in product(rows, (1, 2), (0.3, 0.55)):
-        labels = row | {"mixture": mixture, "arch": arch}
+        labels = {**row, "mixture": mixture, "arch": arch}
         name = ", ".join(str(value) if key == "design" else f"{key} {value}" for key, value in labels.items())
         step = _STEP_BY_TABLE[row["table"]]
         yield Cell(name, replace(design, mixture=mixture, arch=arch), PRINTED | TABULATED | DEFAULT, labels, step=step)
@@ -72,7 +72,7 @@ def paper() -> Iterator[Cell]:
 
 def thinning() -> Iterator[Cell]:
     """A cell without a break and one with, on every split and on the thinned grids that costly cells use."""
-    variants = {f"default_step{step}": {"step": step} for step in (1, 3, 9)}
+    variants: Variants = {f"default_step{step}": {"step": step} for step in (1, 3, 9)}
     variants |= {f"printed_step{step}": {"method": "paper", "step": step} for step in (1, 2, 3)}
     yield Cell("No break", MovingAverage(nobs=400, theta=0.6), variants)
     yield Cell("Break at 0.5", MovingAverage(nobs=400, theta=0.6, break_at=0.5), variants)

@@ -24,7 +24,7 @@ def assemble(design: Design, settings: Settings, weights: Floats | None, outcome
     regression = design.regression
     fit = fit_split(regression, outcome.best_split)
     # Splits that were left out carry no mass.
-    masses = None if weights is None else np.bincount(design.splits - design.splits[0], weights)
+    masses = None if weights is None else np.bincount(design.splits - design.splits[0], weights).astype(float)
     options = {test: law_options(test, settings, regression.p, design.window, masses) for test in TESTS}
     statistics = [outcome.statistics[test] for test in TESTS]
     floors = np.array([laws.pvalue_floor(test, **options[test]) for test in TESTS])

@@ -1,0 +1,33 @@
+"""Draw the README's figure from the stored study of the paper's Tables 1 and 2."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from breaklib.paper import studies
+from breaklib.results import style
+
+TESTS = {
+    "supW, Andrews' law": ("tabulated_hc0", "supW", "asymptotic"),
+    "ExpH as printed": ("printed", "ExpH", "asymptotic"),
+    "ExpH, breaklib's default": ("default", "ExpH", "bootstrap"),
+}
+
+
+def main() -> None:
+    rates = studies.rates("paper").query("table < 3")
+    means = 100 * rates.pivot_table(index=["nobs", "p"], columns=["variant", "test", "rule"], values="rate")
+    designs = [f"T = {nobs}\np = {p}" for nobs, p in means.index]
+    figure = Figure(figsize=(7.5, 3.2), layout="constrained")
+    ax = figure.subplots()
+    for (label, key), color, marker in zip(TESTS.items(), style.COLORS, style.MARKERS, strict=False):
+        ax.scatter(designs, means[key], 50, color, marker=marker, label=label, zorder=3)
+    ax.axhline(5, **style.NO_BREAK, label="Nominal 5%")
+    ax.set(ylabel="Stable samples rejected (%)", ylim=(0, None), xlim=(-0.4, len(designs) - 0.6))
+    style.tidy(ax)
+    figure.legend(loc="outside upper center", ncols=4, frameon=False, fontsize="small")
+    figure.savefig(Path(__file__).parents[1] / "book" / "_static" / "size.png", dpi=130)
+
+
+if __name__ == "__main__":
+    main()
