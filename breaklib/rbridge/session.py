@@ -16,7 +16,7 @@ from breaklib.options import Floats
 _INSTALL = (
     "On Debian or Ubuntu: sudo apt-get install r-base-dev libtirpc-dev r-cran-strucchange r-cran-sandwich. "
     'Elsewhere, install R and run install.packages(c("strucchange", "sandwich")) in it. '
-    'Then: pip install "breaklib[r]". breaklib.pvalue needs no R.'
+    'Then: pip install "rpy2<3.6". breaklib.pvalue needs no R.'
 )
 _PROBE = """
 import sys
@@ -73,11 +73,17 @@ def require_r() -> None:
 
 @cache
 def _start() -> Any:
+    libraries = os.environ.get("LD_LIBRARY_PATH")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Environment variable .* redefined by R")
         import rpy2.rinterface
 
         rpy2.rinterface.initr()
+    # rpy2 puts the system's libraries first on this path. Only child processes read it, and a Python worker
+    # would then load the system's libpython in place of its own.
+    os.environ.pop("LD_LIBRARY_PATH", None)
+    if libraries is not None:
+        os.environ["LD_LIBRARY_PATH"] = libraries
     return rpy2.rinterface
 
 

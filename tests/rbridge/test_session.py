@@ -41,3 +41,12 @@ def test_an_error_in_r_becomes_a_refusal_and_text_stays_text(capfd):
     with pytest.raises(breaklib.BreakTestError, match=r'could not do this: "\); 1 \+ 1'):
         session.call("function(text) stop(text)", '"); 1 + 1')
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.r
+def test_starting_r_leaves_child_processes_their_libraries():
+    code = (
+        "import os, breaklib; before = os.environ.get('LD_LIBRARY_PATH'); breaklib.hansen_pvalue(20, p=5);"
+        "assert os.environ.get('LD_LIBRARY_PATH') == before"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
