@@ -49,7 +49,12 @@ class Timeline:
     def times(self) -> pd.DatetimeIndex | None:
         if self.dates is None:
             return None
-        return self.dates.start_time if isinstance(self.dates, pd.PeriodIndex) else self.dates.tz_localize(None)
+        if not isinstance(self.dates, pd.PeriodIndex):
+            return self.dates.tz_localize(None)
+        try:
+            return self.dates.start_time
+        except pd.errors.OutOfBoundsDatetime:  # pandas 2 counts nanoseconds, which reach back only to 1677
+            return pd.DatetimeIndex(self.dates.asfreq("s", "start").asi8.astype("datetime64[s]"))
 
     def text(self, row: int) -> str:
         return str(self.labels[row]) if self.dates is None else date_text(self.dates[row])

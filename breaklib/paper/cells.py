@@ -141,7 +141,7 @@ def size() -> Iterator[Cell]:
     for name, design in probes:
         yield Cell(name, design, both, {"role": "probe"}, 2000)
     yield Cell(
-        "Strongly skewed errors, T 1000", replace(long, mixture=3, nobs=1000), DEFAULT, {"role": "probe"}, 2000, 9
+        "Strongly skewed errors, T 1000", replace(long, mixture=3, nobs=1000), with_fixed, {"role": "probe"}, 2000, 9
     )
 
 

@@ -129,8 +129,8 @@ def advice(record: Record) -> str:
             f'default, method="calibrated". {CALIBRATION}'
         )
     text = (
-        f"Trust the bootstrap p-value of ExpH. {CALIBRATION} The other rows are for comparison, and the asymptotic "
-        "p-values can be far too small."
+        f"Trust the bootstrap p-value of ExpH. {CALIBRATION} Use another row's only if you chose that test "
+        "beforehand. The asymptotic p-values can be far too small."
     )
     floor = record.bootstrap_floor
     if (record.table[:, 1] <= floor).any():

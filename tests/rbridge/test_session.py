@@ -23,7 +23,7 @@ from breaklib.rbridge import r_available, session, strucchange_path
 def test_without_r_the_call_says_how_to_install_it(monkeypatch, call):
     monkeypatch.setenv("BREAKLIB_NO_R", "1")
     assert r_available() is False
-    with pytest.raises(breaklib.BreakTestError, match=r"BREAKLIB_NO_R.*apt-get install.*breaklib\[r\]"):
+    with pytest.raises(breaklib.BreakTestError, match=r"BREAKLIB_NO_R.*apt-get install.*pip install .rpy2"):
         call()
 
 
