@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from breaklib.dates.labels import Label, as_text, read_label
-from breaklib.dates.periods import as_periods, periods_from_months, spacing
+from breaklib.dates.periods import as_periods, instants, periods_from_months, spacing
 from breaklib.errors import BreakTestError, BreakTestWarning
 
 PLAUSIBLE_YEARS = range(1500, 2201)
@@ -220,7 +220,7 @@ def parse_dates(values: Iterable[Any], *, dayfirst: bool | None = None) -> pd.In
             raise BadDate(f"The date of row {missing.argmax() + 1} is missing.", int(missing.argmax()))
         if isinstance(given, pd.DatetimeIndex):
             return _simplest(given)
-        return given if given.freqstr[0] in "YAQM" else _simplest(given.to_timestamp())
+        return given if given.freqstr[0] in "YAQM" else _simplest(instants(given))
     texts = ["" if absent else as_text(value) for value, absent in zip(given, missing, strict=True)]
     labels = [read_label(text) for text in texts]
     found = [label for label in labels if label]

@@ -1,4 +1,6 @@
-"""Telling annual, quarterly and monthly data from their time stamps."""
+"""From time stamps to years, quarters or months, and back."""
+
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,11 @@ MONTHS_IN = {"Y": 12, "Q": 3, "M": 1}
 def periods_from_months(months: np.ndarray, freq: str) -> pd.PeriodIndex:
     """The periods that hold the given months, counted as 12 * year + month - 1."""
     return pd.PeriodIndex.from_ordinals((months - 12 * 1970) // MONTHS_IN[freq], freq=freq)
+
+
+def instants(periods: pd.PeriodIndex, edge: Literal["start", "end"] = "start") -> pd.DatetimeIndex:
+    """Each period's first or last microsecond. pandas 2's own `start_time` reaches back only to 1677."""
+    return pd.DatetimeIndex(periods.asfreq("us", edge).asi8.astype("datetime64[us]"), name=periods.name)
 
 
 def spacing(months: np.ndarray) -> int:

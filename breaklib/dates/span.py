@@ -8,6 +8,7 @@ import pandas as pd
 
 from breaklib.dates.column import index_from_labels
 from breaklib.dates.labels import Label, as_text, read_label
+from breaklib.dates.periods import instants
 from breaklib.errors import BreakTestError
 
 _EXAMPLES = "Write it as 2019, 2019Q4, 2019-12 or 2019-12-31."
@@ -67,7 +68,5 @@ def parse_span(value: Any, *, freq: str | None = None) -> tuple[pd.Timestamp, pd
     if found is None:
         raise BreakTestError(f"{value!r} is not a date. {_EXAMPLES}")
     period, count = found
-    try:
-        return period.start_time, (period + (count - 1)).end_time
-    except (pd.errors.OutOfBoundsDatetime, OverflowError):
-        raise BreakTestError(f"The date {value!r} is outside the years that this version of pandas holds.") from None
+    covered = pd.period_range(period, periods=count)
+    return instants(covered)[0], instants(covered, "end")[-1]

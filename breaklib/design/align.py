@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from breaklib.dates import instants
 from breaklib.design.dating import PANEL_REMEDY, dates_of
 from breaklib.design.model import Column, Remarks
 from breaklib.design.spacing import count_periods
@@ -153,7 +154,7 @@ def _same_frequency(columns: Sequence[Column], keys: list[pd.Index]) -> list[pd.
             )
         if isinstance(key, pd.PeriodIndex) and key.dtype != first.dtype:
             converted = key.asfreq(first.freq)
-            if not converted.start_time.equals(key.start_time):
+            if not instants(converted).equals(instants(key)):
                 raise BreakTestError(
                     f"The periods of {columns[0].name} ({first.freqstr}) and of {column.name} ({key.freqstr}) "
                     "begin on different days. Convert them to one calendar first, for example with asfreq()."

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from breaklib.dates import as_periods, parse_dates
+from breaklib.dates import as_periods, instants, parse_dates
 from breaklib.errors import BreakTestError
 
 DATE_NAMES = (
@@ -41,7 +41,7 @@ def dates_of(index: pd.Index) -> pd.Index | None:
     if isinstance(index, pd.PeriodIndex):
         if index.freqstr[0] in "YQMWD":
             return index
-        index = index.to_timestamp()
+        index = instants(index)
     known = index.notna()
     if not known.any():
         return None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from breaklib.dates import parse_span
+from breaklib.dates import instants, parse_span
 from breaklib.errors import BreakTestError
 from breaklib.options import Floats, Ints
 
@@ -49,12 +49,7 @@ class Timeline:
     def times(self) -> pd.DatetimeIndex | None:
         if self.dates is None:
             return None
-        if not isinstance(self.dates, pd.PeriodIndex):
-            return self.dates.tz_localize(None)
-        try:
-            return self.dates.start_time
-        except pd.errors.OutOfBoundsDatetime:  # pandas 2 counts nanoseconds, which reach back only to 1677
-            return pd.DatetimeIndex(self.dates.asfreq("s", "start").asi8.astype("datetime64[s]"))
+        return instants(self.dates) if isinstance(self.dates, pd.PeriodIndex) else self.dates.tz_localize(None)
 
     def text(self, row: int) -> str:
         return str(self.labels[row]) if self.dates is None else date_text(self.dates[row])
@@ -94,7 +89,7 @@ class Timeline:
         except BreakTestError as error:
             raise BreakTestError(f"{option}= (--{option}): {error} The data run from {self.extent()}.") from None
         starts: Any = self.times
-        ends = self.dates.end_time if isinstance(self.dates, pd.PeriodIndex) else starts
+        ends = instants(self.dates, "end") if isinstance(self.dates, pd.PeriodIndex) else starts
         return int((ends < first).sum()), int((starts <= last).sum())
 
     def _locate_label(self, value: Any, option: str) -> tuple[int, int]:

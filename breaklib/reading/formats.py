@@ -20,6 +20,7 @@ import numpy as np
 import pandas as pd
 
 from breaklib.dates.labels import as_text
+from breaklib.dates.periods import instants
 from breaklib.errors import BreakTestError
 from breaklib.reading.sheet import MAX_BYTES, Sheet, Stored, check_size
 from breaklib.reading.text import read_text
@@ -92,7 +93,7 @@ def _cell(value: Any) -> str:
         # str() gives a single-precision 104.6 as it was typed, not as 104.59999847.
         return Stored(str(value).removesuffix(".0")) if value == value else ""
     if isinstance(value, pd.Period) and value.freqstr[0] not in "YAQM":
-        value = value.start_time
+        value = instants(pd.PeriodIndex([value]))[0]
     return "" if value is pd.NA else as_text(value) if np.ndim(value) == 0 else str(value)
 
 

@@ -23,8 +23,9 @@ from breaklib.dates import parse_span
     ],
 )
 def test_span(values, freq, period):
+    span = pd.Period(period).start_time, pd.Period(period).end_time.floor("us")
     for value in values:
-        assert parse_span(value, freq=freq) == (pd.Period(period).start_time, pd.Period(period).end_time)
+        assert parse_span(value, freq=freq) == span
 
 
 @pytest.mark.parametrize(

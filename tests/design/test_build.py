@@ -186,3 +186,13 @@ def test_find_column_prefers_the_exact_spelling():
     assert [find_column(frame, name) for name in ("GDP", "oil", "7")] == ["GDP", " Oil ", 7]
     with pytest.raises(BreakTestError, match="'gdp' and 'GDP'"):
         find_column(frame, "Gdp")
+
+
+@pytest.mark.parametrize("year", [1300, 2300])
+@pytest.mark.parametrize("freq", ["Y", "Q", "M", "D"])
+def test_dates_beyond_the_reach_of_nanoseconds_bound_the_sample_and_the_search(year, freq):
+    index = pd.period_range(pd.Period(year=year, month=1, day=1, freq=freq), periods=100)
+    y, dates = pd.Series(np.random.default_rng(0).standard_normal(100), index), index.astype(str)
+    design = build_design(y, start=dates[10], end=dates[89], window=(dates[29], dates[69]))
+    assert_array_equal(design.regression.y, y.iloc[10:90])
+    assert_array_equal(design.splits, np.arange(20, 61))
