@@ -27,6 +27,7 @@ def test_headline_figures():
         f"{rate['Strongly skewed errors, T 1000']:.1%} with strongly skewed errors",
         f"{rate['Persistent predictor, correlated shocks']:.0%} with a very persistent",
         f"in {rejections['printed']}, and the default test in {rejections['bootstrap']}",
+        f"`c=0` finds one in {(table4.results(test='c0')['ExpH_bootstrap'] <= 0.05).sum()}",
         f"takes {seconds:.1f} s",
         f"takes {min(timings['r_seconds'].values()):.0f} to {max(timings['r_seconds'].values()):.0f} s",
     ]

@@ -37,7 +37,7 @@ class Cell:
 
 
 DEFAULT: Variants = {"default": {}}
-LM: Variants = {"lm": {"cov": "lm"}}
+RIVALS: Variants = {"lm": {"cov": "lm"}, "c0": {"c": 0}}  # the tests that the book offers for more power
 PRINTED: Variants = {
     "printed": {"method": "paper"},
     "printed_null_omega": {"method": "paper", "omega_residuals": "null"},
@@ -79,7 +79,7 @@ def thinning() -> Iterator[Cell]:
 
 
 def sensitivity() -> Iterator[Cell]:
-    """The settings that the paper leaves open, one at a time, on a small scale."""
+    """The settings that the paper leaves open, one at a time, in three cells."""
     size, power = DistributedLag(nobs=250, p=9), DistributedLag(nobs=400, d0=5)
     moving = MovingAverage(nobs=400, theta=0.6, break_at=0.5)
     trials: list[tuple[str, Design, str, tuple[Any, ...]]] = [
@@ -97,31 +97,32 @@ def sensitivity() -> Iterator[Cell]:
     for base, design in {base: design for base, design, *_ in trials}.items():
         draws = {f"printed_draws{count}": {"method": "paper", "draws": count} for count in (19, 499)}
         labels = {"base": base, "setting": "as chosen", "value": ""}
-        yield Cell(f"{base}, as chosen", design, variants | (draws if design is size else {}), labels, 400)
+        yield Cell(f"{base}, as chosen", design, variants | (draws if design is size else {}), labels)
     for base, design, setting, values in trials:
         for value in values:
             labels = {"base": base, "setting": setting, "value": str(value)}
-            yield Cell(f"{base}, {setting} {value}", replace(design, **{setting: value}), variants, labels, 400)
+            yield Cell(f"{base}, {setting} {value}", replace(design, **{setting: value}), variants, labels)
 
 
 def size() -> Iterator[Cell]:
-    """The default test without a break, where users will take it."""
-    both, long = DEFAULT | LM, Autoregression(order=8)
-    with_fixed = both | {"lags_fixed": {"bootstrap_lags": "fixed"}}
+    """The default test and its more powerful rivals without a break, where users will take them."""
+    rivals: Variants = DEFAULT | RIVALS | {"homoskedastic": {"cov": "homoskedastic"}}
+    long = Autoregression(order=8)
+    with_fixed = rivals | {"lags_fixed": {"bootstrap_lags": "fixed"}}
     quick: list[tuple[str, Design, Variants]] = [
-        ("Mean only, T 100", Autoregression(nobs=100, order=0, root=0), both),
+        ("Mean only, T 100", Autoregression(nobs=100, order=0, root=0), rivals),
         ("Root 0.95, AR(4)", Autoregression(nobs=200, root=0.95), with_fixed),
         ("Root 0.99, AR(1)", Autoregression(nobs=200, root=0.99, order=1), with_fixed),
         ("Root 0.99, AR(4)", Autoregression(nobs=200, root=0.99), with_fixed),
-        ("GARCH errors", replace(long, noise="garch"), both),
-        ("t(5) errors", replace(long, noise="t5"), both),
-        ("Skewed errors", replace(long, mixture=2), both),
-        ("Strongly skewed errors", replace(long, mixture=3), both),
-        ("Variance falls to a ninth", replace(long, late_scale=1 / 3), both),
-        ("Variance rises ninefold", replace(long, late_scale=3), both),
-        ("Sieve regression", Sieve(), both),
-        ("Partial break", PartialBreak(), both),
-        ("Oil change, ADL(4,4)", OilRegressors(), both),
+        ("GARCH errors", replace(long, noise="garch"), rivals),
+        ("t(5) errors", replace(long, noise="t5"), rivals),
+        ("Skewed errors", replace(long, mixture=2), rivals),
+        ("Strongly skewed errors", replace(long, mixture=3), rivals),
+        ("Variance falls to a ninth", replace(long, late_scale=1 / 3), rivals),
+        ("Variance rises ninefold", replace(long, late_scale=3), rivals),
+        ("Sieve regression", Sieve(), rivals),
+        ("Partial break", PartialBreak(), rivals),
+        ("Oil change, ADL(4,4)", OilRegressors(), rivals),
     ]
     for name, design, variants in quick:
         yield Cell(name, design, variants, {"role": "target"}, 2000)
@@ -131,7 +132,7 @@ def size() -> Iterator[Cell]:
         ("53 coefficients", DistributedLag(nobs=600, p=53), 14),
     ]
     for name, design, step in costly:
-        yield Cell(name, design, both if step == 1 else DEFAULT, {"role": "target"}, step=step)
+        yield Cell(name, design, rivals, {"role": "target"}, step=step)
     probes: list[tuple[str, Design]] = [
         ("Strongly skewed errors with random signs", replace(long, mixture=3, noise="symmetrised")),
         ("Persistent predictor, correlated shocks", Predictive()),
@@ -139,7 +140,7 @@ def size() -> Iterator[Cell]:
         ("Predictor with root 0.9, correlated shocks", Predictive(root=0.9)),
     ]
     for name, design in probes:
-        yield Cell(name, design, both, {"role": "probe"}, 2000)
+        yield Cell(name, design, rivals, {"role": "probe"}, 2000)
     yield Cell(
         "Strongly skewed errors, T 1000", replace(long, mixture=3, nobs=1000), with_fixed, {"role": "probe"}, 2000, 9
     )
@@ -168,7 +169,7 @@ def feedback() -> Iterator[Cell]:
     """Designs without a break whose HLV factor is far from one."""
     for tilt in (0.0, 0.5, 1.0, 2.0, 3.0):
         design = Feedback(nobs=400, p=8, tilt=tilt, arch=0)
-        yield Cell(f"tilt {tilt:g}", design, PRINTED | DEFAULT | LM, step=2)
+        yield Cell(f"tilt {tilt:g}", design, PRINTED | DEFAULT | RIVALS, step=2)
 
 
 STUDIES: dict[str, Callable[[], Iterator[Cell]]] = {

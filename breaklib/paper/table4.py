@@ -24,6 +24,7 @@ TESTS: dict[str, dict[str, Any]] = {
     "calibrated": {"draws": 499},
     "paper": {"method": "paper", "draws": 199},
     "lm": {"cov": "lm", "draws": 499},
+    "c0": {"c": 0, "draws": 499},
 }
 
 
@@ -143,7 +144,7 @@ def results(variant: str = "default", test: str = "calibrated") -> pd.DataFrame:
 
 def pvalues() -> pd.DataFrame:
     """The 48 cells' p-values as fractions, with a column for each statistic and source. "printed" is the paper's."""
-    ours, limit, lm = (results(test=test) for test in TESTS)
+    ours, limit, lm = (results(test=test) for test in ("calibrated", "paper", "lm"))
     printed = book.printed(4).set_index(["test", *KEYS])["pvalue_percent"] / 100
     columns = {
         ("ExpH", "printed"): printed["ExpH"],

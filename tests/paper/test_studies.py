@@ -28,7 +28,7 @@ def test_stored_settings_are_the_cells(study):
         variants = {name: Variant.from_options(each, 99, cell.step).to_dict() for name, each in cell.variants.items()}
         assert entry["design"] == {"class": type(cell.design).__name__, **asdict(cell.design)}
         assert (entry["name"], entry["seed"], entry["variants"]) == (cell.name, cell.seed, variants)
-        assert entry["replications"] == cell.replications >= (400 if study == "sensitivity" else 1000)
+        assert entry["replications"] == cell.replications >= 1000
 
 
 @pytest.mark.parametrize("study", STUDIES)
