@@ -10,10 +10,8 @@ from breaklib.errors import BreakTestError
 from breaklib.options import Covariance, Floats, Ints, Kernel, OmegaResiduals, Settings, TestName
 from breaklib.paths import Analyser, Batch
 from breaklib.regression import Regression
-from breaklib.statistics import exp_average, exp_wald, hlv_estimate, standardize
+from breaklib.statistics import best_splits, exp_average, exp_wald, hlv_estimate, reaches, standardize
 from breaklib.workload import check_size
-
-TIE = 1e-10  # a draw this close to the data's statistic, relatively, equals it but for rounding
 
 Estimator = tuple[OmegaResiduals, Kernel, float]
 
@@ -148,9 +146,9 @@ def _judge(
         z=z[0],
         h=h[0],
         ssr=ssr,
-        best_split=int(splits[np.argmin(ssr)]),
+        best_split=int(best_splits(splits, ssr)[0]),
         omega=float(omega[0]),
         statistics={name: float(each[0]) for name, each in values.items()},
         null_statistics={name: each[1:] for name, each in with_draws.items()},
-        pvalues={name: float(np.mean(each >= each[0] - TIE * abs(each[0]))) for name, each in with_draws.items()},
+        pvalues={name: float(np.mean(reaches(each, each[0]))) for name, each in with_draws.items()},
     )

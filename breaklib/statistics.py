@@ -5,7 +5,24 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from breaklib.options import Floats, Kernel
+from breaklib.options import Floats, Ints, Kernel
+
+TIE = 1e-10  # values this close, relatively, are equal but for rounding
+
+
+def reaches(values: Floats, level: float) -> np.ndarray:
+    """Whether each value is at least `level`, rounding aside."""
+    return values >= level - TIE * abs(level)
+
+
+def peaks(path: Floats) -> Ints:
+    """Where one path is at its maximum. Splits tie when, for one, the tested regressors are zero between them."""
+    return np.flatnonzero(reaches(path, path.max()))
+
+
+def best_splits(splits: Ints, ssr: Floats) -> Ints:
+    """The splits with the least sum of squared residuals. The first is the estimated one."""
+    return splits[peaks(-ssr)]
 
 
 def standardize(wald: ArrayLike, p: int) -> Floats:

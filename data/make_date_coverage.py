@@ -18,6 +18,7 @@ from breaklib.inference import scan
 from breaklib.progress import progress_bar
 from breaklib.regimes import fit_split
 from breaklib.regression import Regression
+from breaklib.statistics import best_splits
 from breaklib.window import candidate_splits
 
 TARGET = Path(__file__).parent / "results" / "date_coverage.json"
@@ -54,7 +55,7 @@ def replicate(nobs: int, p: int, strength: int, number: int) -> tuple[int, int, 
     regression = Regression(y, x, np.empty((nobs, 0)))
     splits = candidate_splits(nobs, SETTINGS["trim"])
     _, ssr = scan(regression, splits, "homoskedastic")
-    estimate = estimate_date(fit_split(regression, int(splits[np.argmin(ssr)])), SETTINGS["cov"])
+    estimate = estimate_date(fit_split(regression, int(best_splits(splits, ssr)[0])), SETTINGS["cov"])
     first, last = estimate.interval(SETTINGS["level"])
     return first - split, last - split, estimate.reliable
 

@@ -180,3 +180,24 @@ def test_uneven_weights_on_a_maximum_are_warned_of():
     assert result.statistic == breaklib.break_test(NOISE, draws=19).statistic
     assert "Give a finite c" in result.warnings[0]
     assert not breaklib.break_test(NOISE, draws=19, weights=lambda psi: psi < 0.5).warnings
+
+
+@pytest.mark.parametrize("unit", [1, 3, 0.7, 1e5 / 7])
+def test_of_splits_that_tie_the_earliest_is_reported_whatever_the_rounding(unit):
+    rng = np.random.default_rng(1)
+    shock = np.where((ROWS >= 90) & (ROWS < 130), 0, 1 + rng.random(200))
+    y = NOISE + 3 * shock * (ROWS >= 110)
+    result = breaklib.break_test(unit * y, shock, fixed=["const"], draws=19)
+    assert result.last_before == 89
+    assert "ties with 40 later splits, the last of which follows row 129" in " ".join(result.summary().split())
+
+
+def test_the_hlv_estimate_takes_the_residuals_of_the_reported_split_in_a_tie():
+    half = np.random.default_rng(2).normal(size=50) + 3 * (np.arange(50) >= 30)
+    mirrored = np.concatenate([half, half[::-1]])  # splits k and 100 - k fit equally well
+    with pytest.warns(BreakTestWarning, match="serially correlated"):
+        expected = breaklib.break_test(mirrored, at=29, draws=19).omega
+    for unit in np.linspace(1, 2, 12):
+        with pytest.warns(BreakTestWarning, match="serially correlated"):
+            result = breaklib.break_test(unit * mirrored, draws=19)
+        assert (result.last_before, result.omega) == (29, pytest.approx(expected))

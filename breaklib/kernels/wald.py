@@ -17,6 +17,7 @@ from breaklib.kernels.algebra import add_cross, add_product, cholesky, dot, solv
 from breaklib.kernels.lanes import LANES, allocate, clear, get, kernel, put
 from breaklib.kernels.meat import CHUNK, add_expansion, add_moments, add_rows, keep_regime, pair
 from breaklib.options import Floats, Ints
+from breaklib.statistics import TIE
 
 HC0, HOMOSKEDASTIC, LM, HC3 = range(4)  # the order of breaklib.options.Covariance
 
@@ -127,7 +128,7 @@ def _add_sandwich(covariance: Floats, bread: Floats, meat: Floats, n: int, half:
 def wald_paths(
     z: Floats, p: int, splits: Ints, covs: Ints, expand: bool, wald: Floats, ssr: Floats, residuals: Floats, pulse: Ints
 ) -> None:
-    """Fill `wald` (a row for each of `covs`), `ssr`, and the `residuals` of the split with the least SSR.
+    """Fill `wald` (a row for each of `covs`), `ssr`, and the `residuals` of the first split with the least SSR.
 
     `z` has the n + 1 series q and e as rows. `expand` lets HC0 work from fourth moments, which is linear in T.
     pulse[0] counts finished splits; a nonzero pulse[1] stops the work.
@@ -232,7 +233,7 @@ def wald_paths(
 
         for lane in range(used):
             ssr[begin + lane] = block_ssr[lane]
-            if block_ssr[lane] < best_ssr:
+            if block_ssr[lane] < best_ssr * (1 - TIE):
                 best_ssr, best_split = block_ssr[lane], block[lane]
                 for i in range(len(best_c)):
                     best_c[i] = both_c[i, lane]

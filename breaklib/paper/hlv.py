@@ -6,7 +6,7 @@ from breaklib.design import build_design
 from breaklib.options import Floats
 from breaklib.paper.designs import Design
 from breaklib.paths import Analyser, hlv_terms, one_quiet_thread
-from breaklib.statistics import hlv_estimate
+from breaklib.statistics import best_splits, hlv_estimate
 
 ESTIMATES = ("errors", "null", "split")
 
@@ -50,5 +50,5 @@ def estimates(design: Design, replications: int, seed: int, step: int = 1) -> Fl
             data = Analyser(model.regression, splits, ["homoskedastic"]).observed()
         at_split, no_break = data.ell[0]
         omegas = hlv_estimate(np.array([hlv_terms(model.regression.x, errors), no_break, at_split]))
-        rows.append([*omegas, splits[np.argmin(data.ssr[0])] / model.regression.nobs])
+        rows.append([*omegas, best_splits(splits, data.ssr[0])[0] / model.regression.nobs])
     return np.array(rows)

@@ -12,6 +12,7 @@ from breaklib.errors import BreakTestError, BreakTestWarning
 from breaklib.options import check_choice
 from breaklib.paper import book
 from breaklib.paper.oil import CELLS, Cell, cell_arguments, oil_measure
+from breaklib.statistics import peaks
 
 FORMAT_VERSION = 1
 SEED = 0
@@ -101,7 +102,7 @@ def run(cell: Cell, variant: str = "default", test: str = "calibrated") -> dict[
     path, table, record = result.path, result.table, result.to_dict()
     row = cell._asdict() | {"variant": variant, "test": test, "nobs": result.nobs, "p": result.p}
     row |= {"last_before": str(result.last_before), "first_after": str(result.first_after)}
-    row |= {"h_peak": str(path["h"].idxmax()), "wald_peak": str(path["wald"].idxmax())}
+    row |= {f"{name}_peak": str(path.index[peaks(path[name].to_numpy())[0]]) for name in ("h", "wald")}
     row |= {"omega": _rounded(result.omega), "critical_value": _rounded(result.critical_value)}
     for name in ("ExpH", "supW", "aveW"):
         row |= {name: _rounded(table.loc[name, "statistic"])}

@@ -7,7 +7,7 @@ import numpy as np
 from breaklib import __version__, laws
 from breaklib.date_interval import estimate_date
 from breaklib.design import Design
-from breaklib.design.words import join
+from breaklib.design.words import count, join
 from breaklib.inference import Outcome
 from breaklib.laws.selection import law_options
 from breaklib.options import TESTS, Floats, Settings
@@ -15,6 +15,7 @@ from breaklib.persistence import persistent_predictors
 from breaklib.regimes import SplitFit, coefficient_table, fit_split
 from breaklib.results.record import LEVEL, Record, Sample
 from breaklib.serial_correlation import serial_correlation_pvalue
+from breaklib.statistics import best_splits
 
 SERIAL_CORRELATION_LEVEL = 0.01
 
@@ -58,7 +59,7 @@ def assemble(design: Design, settings: Settings, weights: Floats | None, outcome
         draws_used=draws_used,
         date=estimate_date(fit, settings.cov),
         coefficients=coefficient_table(fit, settings.cov),
-        notes=[*design.notes, *_edge_note(design, fit.split)],
+        notes=[*design.notes, *_edge_note(design, fit.split), *_tie_note(design, outcome.ssr)],
         warnings=[
             *design.warnings,
             *_draws_warnings(settings, draws_used, critical_value),
@@ -104,6 +105,16 @@ def _edge_note(design: Design, split: int) -> list[str]:
     return [
         f"The best split is at the edge of the search window, its {edge}. A break, if there is one, may lie "
         f"{beyond}; a smaller trim or a wider window searches there."
+    ]
+
+
+def _tie_note(design: Design, ssr: Floats) -> list[str]:
+    _, *later = best_splits(design.splits, ssr)
+    if not later:
+        return []
+    return [
+        f"The best split is not unique, and the earliest is reported. It ties with {count(len(later), 'later split')}, "
+        f"the last of which follows {design.timeline.place(int(later[-1]) - 1)}."
     ]
 
 

@@ -4,6 +4,7 @@ import math
 
 from breaklib.options import TESTS
 from breaklib.results.record import LEVEL, PATH_COLUMNS, Record
+from breaklib.statistics import peaks
 
 TEST_NAMES = {
     "ExpH": "Gupta-Seo",
@@ -103,7 +104,7 @@ def dating(record: Record) -> str:
     ]
     if not record.date.reliable or record.date.p > 1:
         sentences.append(NARROW_INTERVAL if record.date.reliable else POOR_INTERVAL)
-    peak = int(record.splits[record.path[:, PATH_COLUMNS.index("h")].argmax()])
+    peak = int(record.splits[peaks(record.path[:, PATH_COLUMNS.index("h")])[0]])
     earliest, latest = record.date.interval(1 - LEVEL)
     if not earliest <= peak <= latest:
         sentences.append(
