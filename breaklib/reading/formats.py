@@ -92,9 +92,14 @@ def _cell(value: Any) -> str:
     if isinstance(value, int | float | np.integer | np.floating | Decimal):
         # str() gives a single-precision 104.6 as it was typed, not as 104.59999847.
         return Stored(str(value).removesuffix(".0")) if value == value else ""
-    if isinstance(value, pd.Period) and value.freqstr[0] not in "YAQM":
-        value = instants(pd.PeriodIndex([value]))[0]
     return "" if value is pd.NA else as_text(value) if np.ndim(value) == 0 else str(value)
+
+
+def _column_cells(column: pd.Series) -> Iterator[str]:
+    """Periods shorter than a month are written as the instants at which they start."""
+    if isinstance(column.dtype, pd.PeriodDtype) and (periods := pd.PeriodIndex(column)).freqstr[0] not in "YAQM":
+        return map(_cell, instants(periods))
+    return map(_cell, column.array)
 
 
 def _xlsx(content: bytes) -> list[Sheet]:
@@ -133,7 +138,7 @@ def _from_frame(frame: pd.DataFrame) -> list[Sheet]:
     check_size(cells=frame.size)
     if not isinstance(frame.index, pd.RangeIndex) or frame.index.name:
         frame = frame.reset_index(allow_duplicates=True)
-    columns = [[as_text(name), *map(_cell, column.array)] for name, column in frame.items()]
+    columns = [[as_text(name), *_column_cells(column)] for name, column in frame.items()]
     return [Sheet.of("", enumerate(zip(*columns, strict=True)), named=True)]
 
 
