@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from breaklib import statistics
 from breaklib.kernels.algebra import orthonormalize
 from breaklib.kernels.lanes import kernel
 from breaklib.kernels.wald import wald_paths
@@ -124,5 +125,6 @@ def _entry_points(sources: str) -> tuple[Any, Any]:
     return _cached(analyse), _cached(terms)
 
 
-_SOURCES = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
+_FILES = [*sorted(Path(__file__).parent.glob("*.py")), Path(statistics.__file__)]  # the last for its TIE
+_SOURCES = b"".join(file.read_bytes() for file in _FILES)
 analyse, terms = _entry_points(hashlib.sha256(_SOURCES).hexdigest())
