@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from breaklib.simulation.wald.result import Simulation as Simulation
     from breaklib.wald.beside_r import compare_strucchange as compare_strucchange
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Public names load on first use, so that `import breaklib` costs no pandas, numba or R.
 _HOMES = {

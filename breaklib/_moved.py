@@ -14,6 +14,8 @@ from typing import Any
 # Released place: today's place, each as "module" or "module:name" within breaklib.
 # A name that stayed in its module needs no line, even if the module moved.
 MOVED = {
+    "api:Arguments": "api.calls:Arguments",
+    "api:Value": "api.calls:Value",
     "cli.break_test:PLOT_FORMATS": "cli.output:PLOT_FORMATS",
     "date_interval": "regimes.date_interval",
     "design:Design": "design.model:SplitModel",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from breaklib.api import prepare_search
+from breaklib.api.search import prepare_search
 from breaklib.core.stored import strict
 from breaklib.design import build_model
 from breaklib.options import SearchSettings, check_choice, check_count, check_number

@@ -163,7 +163,7 @@ def test_ctrl_c_exits_with_130(run, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("breaklib.api.run_test", interrupt)
+    monkeypatch.setattr("breaklib.api.wald.run_test", interrupt)
     assert run("--y", "gdp") == (130, "", "\nInterrupted.\n")
 
 
