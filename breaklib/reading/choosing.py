@@ -91,7 +91,7 @@ def choose_table(
     sheet: str | int | None,
     table: str | int | None,
     date: Sequence[str] | None,
-    where: Mapping[str, str],
+    where: Mapping[str, str] | None = None,
 ) -> Table:
     """The one table that the file and the options point to."""
     if sheet is not None:

@@ -204,7 +204,12 @@ def _order_undated(frame: pd.DataFrame, cells: dict[str, Sequence[str]]) -> pd.D
 
 
 def to_frame(
-    table: Table, *, dayfirst: bool | None, decimal: str | None, na_values: Sequence[str] | None, expect_dates: bool
+    table: Table,
+    *,
+    dayfirst: bool | None,
+    decimal: str | None,
+    na_values: Sequence[str] | None = None,
+    expect_dates: bool,
 ) -> pd.DataFrame:
     """Read a table's numbers and dates, and sort it oldest first."""
     _check_widths(table)

@@ -1,22 +1,26 @@
-"""Record what the release does. The files in `files/` came from this script, and must never be made by newer code.
+"""Record what a release does, in the folder named after its commit. Newer code must never make those files.
 
-git archive 5ba07b0 | tar -x -C RELEASE
-cd tests/released && PYTHONPATH=RELEASE python record.py
+git archive COMMIT | tar -x -C RELEASE
+cd tests/released && PYTHONPATH=RELEASE python record.py COMMIT
 """
 
 import ast
 import json
 import os
 import pickle
+import sys
 import warnings
 from pathlib import Path
 
 import calls
+import interface
+import searches
+from recorded import figures, folder
 
 import breaklib
 from breaklib.datasets import fred, series
 
-FILES = Path(__file__).resolve().with_name("files")
+FILES = folder(sys.argv[1]).resolve()
 PACKAGE = Path(breaklib.__file__).parent
 
 
@@ -39,10 +43,27 @@ def write(name, content):
     (FILES / name).write_text(f"{{\n{lines}\n}}\n")
 
 
-def main():
-    assert not (PACKAGE / "core").exists(), "this is not the release"
-    (FILES / "cache").mkdir(parents=True)
-    warnings.simplefilter("ignore", breaklib.BreakTestWarning)
+def record_interface():
+    write("signatures.json", interface.signatures(PACKAGE.parent))
+    write("flags.json", interface.flags())
+
+
+def record_searches():
+    results = {shape: breaklib.find_breaks(**{"draws": 99} | call) for shape, call in searches.SHAPES.items()}
+    results["spread"] = results["variance"].variance_breaks()
+    results["test"] = calls.result("positions")
+    for shape, result in results.items():
+        result.save(FILES / f"{shape}.json")
+        (FILES / f"{shape}.pickle").write_bytes(pickle.dumps(result, protocol=4))
+    write("figures.json", {shape: figures(calls.shown(result)) for shape, result in results.items()})
+    half = breaklib.simulate(**searches.SIMULATION, replications=3, checkpoint=FILES / "checkpoint.json")
+    (FILES / "simulation.pickle").write_bytes(pickle.dumps(half, protocol=4))
+    answers = {shape: searches.answers(result) for shape, result in results.items() if shape != "test"}
+    write("answers.json", answers | {"simulation": searches.study_answers(half)})
+
+
+def record_break_tests():
+    (FILES / "cache").mkdir()
     modules = {
         ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): names(file)
         for file in sorted(PACKAGE.rglob("*.py"))
@@ -68,6 +89,14 @@ def main():
         )
     )
     assert fred.download() == series.cache_file()
+
+
+def main():
+    assert not (PACKAGE.parent / "tests" / "released" / FILES.name).exists(), "this is not the release"
+    FILES.mkdir()
+    warnings.simplefilter("ignore", breaklib.BreakTestWarning)
+    record_interface()
+    {"5ba07b0": record_break_tests, "3f39260": record_searches}[FILES.name]()
 
 
 if __name__ == "__main__":

@@ -1,43 +1,21 @@
-"""What worked with the release still works: its imports, its stored files and its numbers."""
+"""What worked with release 5ba07b0 still works: its imports, its stored files and its numbers."""
 
-import json
 import pickle
-import re
 import shutil
+from functools import partial
 from importlib import import_module
-from pathlib import Path
 
 import pytest
 
 import breaklib
 from breaklib.laws import simulated
 from tests.released import calls
+from tests.released.recorded import assert_holds, assert_shows, figures, folder
+from tests.released.recorded import recorded as recorded_by
 
-FILES = Path(__file__).with_name("files")
+FILES = folder("5ba07b0")
+recorded = partial(recorded_by, "5ba07b0")
 pytestmark = pytest.mark.filterwarnings("ignore::breaklib.BreakTestWarning")
-
-
-def recorded(name):
-    return json.loads((FILES / f"{name}.json").read_text())
-
-
-def assert_holds(now, then, place="the top"):
-    """`now` has all that `then` had, but for the rounding by which machines differ. It may have more keys."""
-    if isinstance(then, dict):
-        for key in then.keys() - {"breaklib_version"}:
-            assert_holds(now[key], then[key], f"{place}, {key}")
-    elif isinstance(then, list):
-        assert len(now) == len(then), place
-        for pair in zip(now, then, strict=True):
-            assert_holds(*pair, place)
-    else:
-        assert now == (pytest.approx(then, rel=1e-8, abs=1e-11) if isinstance(then, float) else then), place
-
-
-def figures(shown):
-    """The numbers and dates in each text. The words around them may change."""
-    return {name: set(re.findall(r"-?\d[\w.-]*\b", text)) for name, text in shown.items()}
-
 
 NAMES = recorded("names")
 PRIVATE_BUT_IN_USE = {"_MOST_RESTRICTIONS", "_MOST_ROWS", "_MOST_H_ROWS", "_Text", "_Figure"}  # by chapters or pickles
@@ -59,14 +37,14 @@ def test_a_saved_result_opens_whole_and_is_what_the_call_gives_today(shape):
     loaded = breaklib.load_result(FILES / f"{shape}.json")
     assert_holds(loaded.to_dict(), recorded(shape))
     assert_holds(calls.result(shape).to_dict(), recorded(shape))
-    assert figures(calls.shown(loaded)) == figures(recorded("shown")[shape])
+    assert_shows(calls.shown(loaded), figures(recorded("shown")[shape]))
 
 
 def test_a_pickled_result_opens():
     result = pickle.loads((FILES / "result.pickle").read_bytes())
     assert type(result) is breaklib.BreakTestResult
     assert_holds(result.to_dict(), recorded("positions"))
-    assert figures(calls.shown(result)) == figures(recorded("shown")["positions"])
+    assert_shows(calls.shown(result), figures(recorded("shown")["positions"]))
 
 
 def test_a_pickled_simulation_opens():
