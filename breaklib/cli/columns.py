@@ -1,4 +1,4 @@
-"""From the flags --y, --x, --fixed, --formula and --growth to the variables of `break_test`."""
+"""From the flags --y, --x, --fixed, --formula, --weights and --growth to the variables of an analysis."""
 
 import argparse
 import shlex
@@ -23,28 +23,33 @@ GROWTH_NOTE = "The data are growth rates: 100 times each period's log change."
 
 
 def variables(frame: pd.DataFrame, args: argparse.Namespace) -> dict[str, Any]:
-    """The arguments y, x, fixed and data. A name in fixed that is no column, such as "const", passes through."""
+    """The arguments y, x, fixed, data and any weights. A name in fixed that is no column, such as "const", stays."""
     if args.date is None or not isinstance(frame.index, pd.RangeIndex):
         _refuse_panel(frame)
     x = [find_column(frame, name) for name in _names(frame, args.x, "--x")]
     fixed = [
         find_column(frame, name) if matching(frame, name) else name for name in _names(frame, args.fixed, "--fixed")
     ]
-    y = _response(frame, args, x + fixed)
+    weights = [] if getattr(args, "weights", None) is None else [find_column(frame, args.weights)]
+    y = _response(frame, args, x + fixed + weights)
     if args.growth:
         lookback = _lookback(frame, args, y, x, [label for label in fixed if label in frame])
-        frame = _growth_rates(frame, lookback, args)
+        levels, frame = frame, _growth_rates(frame, lookback, args)
         if args.formula is None:
             renamed = {label: f"{label} growth" for label in lookback}
             frame = frame[list(lookback)].rename(columns=renamed)
             y, x, fixed = renamed[y], [renamed[label] for label in x], [renamed.get(label, label) for label in fixed]
+            frame[weights] = levels[weights]
+        elif set(weights) & set(lookback):
+            raise BreakTestError(f"--growth would turn the weights {weights[0]}, which the formula uses, into rates.")
     if isinstance(frame.index, pd.RangeIndex):
         # The reader found no dates, or was told to use none. No other column may now be taken for them.
-        used = [y, *x, *fixed]
+        used = [y, *x, *fixed, *weights]
         if args.formula is not None:
             used += [find_column(frame, name) for name in parse_formula(args.formula, frame, True).variables]
         frame = frame[[label for label in frame if label in used]]
-    return {"y": str(y), "x": list(map(str, x)) or None, "fixed": list(map(str, fixed)) or None, "data": frame}
+    arguments = {"y": str(y), "x": list(map(str, x)) or None, "fixed": list(map(str, fixed)) or None, "data": frame}
+    return arguments | ({"weights": str(weights[0])} if weights else {})
 
 
 def _refuse_panel(frame: pd.DataFrame) -> None:

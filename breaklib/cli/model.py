@@ -1,11 +1,19 @@
 """The flags that `breaklib find` and `breaklib test` share: the file, the regression and its sample."""
 
 import argparse
+from collections.abc import Sequence
 from typing import Any
 
 from breaklib.cli import values
 
-MODEL_OPTIONS = ("ar", "max_ar", "lags", "constant", "start", "end", "missing")
+MODEL_OPTIONS = ("ar", "max_ar", "lags", "constant", "trend", "seasons", "period", "start", "end", "missing")
+TRENDS = {
+    "auto": "if a series alone trends or wanders",
+    "yes": "its level and slope may break",
+    "no": "none",
+    "kinked": "only its slope breaks",
+    "fixed": "one slope throughout",
+}
 
 
 def add_command(subparsers: Any, name: str, summary: str, description: str, examples: str) -> argparse.ArgumentParser:
@@ -37,9 +45,37 @@ def add_command(subparsers: Any, name: str, summary: str, description: str, exam
     return parser
 
 
+def add_term_options(
+    parser: argparse.ArgumentParser, trends: Sequence[str] = ("no", "yes", "fixed"), *, weights: bool = False
+) -> None:
+    """Add --trend, --seasons, --period and perhaps --weights. `trends` are keys of TRENDS, the default first."""
+    add = parser.add_argument_group("trend, seasons and weights" if weights else "trend and seasons").add_argument
+    meanings = "; ".join(f"{word}: {TRENDS[word]}" for word in trends)
+    add("--trend", **_switch(trends), help=f"a linear trend ({meanings}). The default is {trends[0]}; alone, yes")
+    add(
+        "--seasons",
+        **_switch(("no", "yes", "breaking")),
+        help="centred seasonal dummies that stay as they are (yes, or the flag alone) or may break",
+    )
+    add("--period", metavar="N", type=values.whole, help="number of seasons, where the dates do not give it")
+    if weights:
+        add("--weights", metavar="COL", help="known weights, as in weighted least squares: one over each variance")
+
+
+def _switch(words: Sequence[str]) -> dict[str, Any]:
+    """The settings of a flag that takes one of these words, or none for yes. Yes and no become True and False."""
+
+    def read(text: str) -> bool | str:
+        if (word := text.lower()) not in words:
+            raise argparse.ArgumentTypeError(f"{text!r} is not one of: {', '.join(words)}")
+        return word == "yes" if word in ("yes", "no") else word
+
+    return {"nargs": "?", "const": True, "type": read, "metavar": "|".join(words)}
+
+
 def given(args: argparse.Namespace, names: Any) -> dict[str, Any]:
     """The flags among `names` that were given. The defaults of the others live in the library alone."""
-    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    return {name: getattr(args, name) for name in names if getattr(args, name, None) is not None}
 
 
 def _lag_order(text: str) -> int | list[int] | str:

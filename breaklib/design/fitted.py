@@ -14,11 +14,12 @@ from breaklib.errors import BreakTestError
 
 @dataclass(frozen=True)
 class Fitted:
-    """`x` holds every regressor but the lags of y, which `ar` lists; `ar` is None for OLS."""
+    """`x` holds every regressor but the lags of y, which `ar` lists; `ar` is None for OLS and WLS."""
 
     y: Column
     x: list[Column]
     ar: list[int] | None
+    weights: Column | None = None
 
 
 def is_model(value: Any) -> bool:
@@ -28,17 +29,26 @@ def is_model(value: Any) -> bool:
     return hasattr(value, "endog") or (hasattr(value, "model") and hasattr(value, "params"))
 
 
+def refuse_weighted(value: Any) -> None:
+    """For the analyses that are defined on ordinary least squares alone."""
+    if is_model(value) and type(getattr(value, "model", value)).__name__ == "WLS":
+        raise BreakTestError(
+            "y is a WLS model, but the test is built on ordinary least squares. "
+            "Pass a fitted statsmodels OLS or AutoReg result, or the data as y and x. find_breaks takes a WLS result."
+        )
+
+
 def read_fitted(result: Any, remarks: Remarks) -> Fitted:
     model = getattr(result, "model", result)
     kind = type(model).__name__
-    if kind not in ("OLS", "AutoReg") or "Regularized" in type(result).__name__:
-        kind = f"regularized {kind}" if kind == "OLS" else kind
+    if kind not in ("OLS", "WLS", "AutoReg") or "Regularized" in type(result).__name__:
+        kind = f"regularized {kind}" if kind in ("OLS", "WLS") else kind
         raise BreakTestError(
             f"y is a {kind} model, but the test is built on ordinary least squares. "
             "Pass a fitted statsmodels OLS or AutoReg result, or the data as y and x."
         )
     if model is result:
-        raise BreakTestError(f"y is an {kind} model that has not been fitted. Pass the result of its fit().")
+        raise BreakTestError(f"The {kind} model given as y has not been fitted. Pass the result of its fit().")
     if getattr(model, "endog", None) is None:
         raise BreakTestError("The fitted model no longer has its data, as after remove_data(). Fit it again.")
     if getattr(result, "cov_type", "nonrobust") != "nonrobust":
@@ -49,7 +59,7 @@ def read_fitted(result: Any, remarks: Remarks) -> Fitted:
     if y.ndim != 1:
         raise BreakTestError("The fitted model has several dependent variables. Test one at a time.")
     ar = None
-    if kind == "OLS":
+    if kind != "AutoReg":
         x = np.asarray(model.exog, dtype=np.float64)
     else:
         # AutoReg shows its trend and seasonal terms only in _x, which starts after the rows held back.
@@ -65,7 +75,8 @@ def read_fitted(result: Any, remarks: Remarks) -> Fitted:
         return Column(name, full, index)
 
     lag_names = {f"{y_name}.L{lag}" for lag in ar or []}
-    return Fitted(column(y_name, y), [column(n, x[:, j]) for j, n in enumerate(names) if n not in lag_names], ar)
+    regressors = [column(name, x[:, j]) for j, name in enumerate(names) if name not in lag_names]
+    return Fitted(column(y_name, y), regressors, ar, column("weights", model.weights) if kind == "WLS" else None)
 
 
 def _rows(model: Any, nobs: int) -> tuple[pd.Index | None, Any]:

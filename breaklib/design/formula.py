@@ -3,7 +3,7 @@
 import ast
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -147,12 +147,13 @@ def _gist(error: Exception) -> str:
     return lines[0] if lines else type(error).__name__
 
 
-def parse_formula(text: str, data: pd.DataFrame, constant: bool) -> Formula:
+def parse_formula(text: str, data: pd.DataFrame, constant: bool, apart: Sequence[Hashable] = ()) -> Formula:
+    """`apart` lists the columns that have another part to play, and that a "." in the formula leaves out."""
     import formulaic
 
     left, _, right = text.partition("~")
     if re.search(dot := r"(?<![\w.)`])\.(?![\w.])", right):  # "." stands for all the other columns
-        taken = with_dates(data.reset_index(drop=True))[1]
+        taken = [*with_dates(data.reset_index(drop=True))[1], *apart]
         taken += [label for name in re.findall(r"(?<=`)[^`]+(?=`)|[\w.]+", left) for label in matching(data, name)]
         others = " + ".join(f"`{label}`" for label in data.columns if label not in taken)
         right = re.sub(dot, lambda _: f"({others or 1})", right)

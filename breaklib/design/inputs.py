@@ -1,4 +1,4 @@
-"""Read `y`, `x`, `fixed`, `data`, `ar` and `lags` into series on one timeline."""
+"""Read `y`, `x`, `fixed`, `data`, `ar`, `lags` and `weights` into series on one timeline."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ import pandas as pd
 from breaklib.core.words import distinct, join
 from breaklib.design.align import align
 from breaklib.design.columns import as_frame, items_of, matching, to_columns
+from breaklib.design.deterministic import Deterministic, read_deterministic, switch
 from breaklib.design.fitted import Fitted, is_model, read_fitted
 from breaklib.design.formula import Formula, parse_formula
 from breaklib.design.model import Column, Remarks, Term
@@ -26,7 +27,7 @@ CONSTANT_NAMES = ("const", "constant", "intercept")
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """The model before its rows are chosen. `terms` leaves out the constant and the lags of y.
+    """The model before its rows are chosen. `terms` leaves out the constant, the lags of y and `deterministic`.
 
     `ar` lists the lags of y, or names the criterion that will choose them.
     """
@@ -38,6 +39,8 @@ class Inputs:
     constant: bool | str
     ar: list[int] | range | str
     ar_fixed: bool
+    deterministic: Deterministic
+    weights: Column | None
 
 
 def lag_list(name: str, value: Any, least: int) -> list[int] | range:
@@ -61,32 +64,50 @@ class _Given:
     constant: Any
     ar: list[int] | range | str
     formula: Formula | None = None
+    weights: Column | None = None
+    trend_fixed: bool = False
 
 
 def read_inputs(
-    y: Any, x: Any, fixed: Any, data: Any, *, ar: Any, lags: Any, constant: Any, start: Any, end: Any, remarks: Remarks
+    y: Any,
+    x: Any,
+    fixed: Any,
+    data: Any,
+    *,
+    ar: Any,
+    lags: Any,
+    constant: Any,
+    trend: Any,
+    seasons: Any,
+    period: Any,
+    weights: Any,
+    start: Any,
+    end: Any,
+    remarks: Remarks,
 ) -> Inputs:
-    constant = constant.lower() if isinstance(constant, str) else constant
-    if not isinstance(constant, bool | np.bool_) and not (isinstance(constant, str) and constant == "fixed"):
-        raise BreakTestError(f'constant={constant!r} is not known. Choose from: True, False, "fixed".')
+    constant = switch("constant", constant, "fixed")
     orders = ar.lower() if isinstance(ar, str) and ar.lower() in ("aic", "bic") else lag_list("ar", ar, 1)
     frame = None if data is None else as_frame(data)
     x_items, fixed_items = items_of(x), items_of(fixed)
     names = [item for item in fixed_items if isinstance(item, str)]
+    idle_data = frame is not None and not any(isinstance(item, str) for item in [y, *x_items, *names, weights])
     if is_model(y):
-        others = {"x=": bool(x_items), "lags=": lags is not None}
-        given = _from_fitted(read_fitted(y, remarks), constant, orders, others, frame is not None and not names)
+        fitted = read_fitted(y, remarks)
+        others = {"x=": bool(x_items), "lags=": lags is not None, "data=": idle_data}
+        given = _from_fitted(fitted, constant, orders, others)
     elif isinstance(y, str) and "~" in y and (frame is None or not matching(frame.columns, y)):
-        given = _from_formula(y, x_items, frame, constant, orders)
+        given = _from_formula(y, x_items, frame, constant, orders, weights)
     else:
-        if frame is not None and not any(isinstance(item, str) for item in [y, *x_items, *fixed_items]):
+        if idle_data:
             raise BreakTestError("data= is given, but y, x and fixed name none of its columns. Name them, or omit it.")
         given = _Given([_response(y, frame), *_gather(x_items, "x", frame)], constant, orders)
 
     stable = _gather([item for item in fixed_items if not isinstance(item, str)], "fixed", frame)
     named = _named_columns(names, x_items, frame)
-    timeline, (columns, stable, extra) = _on_one_timeline([given.columns, stable, [*named.values()]], frame, remarks)
+    groups = [given.columns, stable, [*named.values()], _weights(weights, given.weights, frame)]
+    timeline, (columns, stable, extra, known) = _on_one_timeline(groups, frame, remarks)
     asked = row_range(timeline, start, end)
+    deterministic = read_deterministic(trend, seasons, period, timeline, _origin(columns[0], timeline, asked))
     if given.formula is not None:
         columns = _evaluated(given.formula, columns, timeline, asked, lags, remarks)
     given, more, ar_fixed = _hold_fixed(
@@ -98,28 +119,50 @@ def read_inputs(
     response, *regressors = given.columns
     columns = _told_apart(response, regressors + [replace(column, fixed=True) for column in stable + more])
     terms = _lagged(columns[: len(regressors)], columns[len(regressors) :], lags, timeline)
-    constant = given.constant if given.constant == "fixed" else bool(given.constant)
-    return Inputs(timeline, asked, response, terms, constant, given.ar, ar_fixed)
+    if given.trend_fixed:
+        deterministic = replace(deterministic, trend="fixed")
+    return Inputs(
+        timeline, asked, response, terms, given.constant, given.ar, ar_fixed, deterministic, next(iter(known), None)
+    )
 
 
-def _from_fitted(fitted: Fitted, constant: Any, ar: Any, others: dict[str, bool], idle_data: bool) -> _Given:
-    """`others` says which other arguments were given, and `idle_data` that nothing refers to the given data=."""
-    given = others | {"ar=": fitted.ar is not None and bool(ar), "data=": idle_data}
+def _origin(y: Column, timeline: Timeline, asked: range) -> int:
+    """The tick before the first of the asked rows that has a value of y. The trend counts from there."""
+    return int(timeline.ticks[asked[np.isnan(y.values[asked.start : asked.stop]).argmin()]]) - 1
+
+
+def _weights(weights: Any, fitted: Column | None, frame: pd.DataFrame | None) -> list[Column]:
+    """The column of known weights, from weights= or a fitted model, if there is one."""
+    if weights is None:
+        return [] if fitted is None else [fitted]
+    if fitted is not None:
+        raise BreakTestError("A fitted WLS model brings its own weights, so weights= cannot be given too.")
+    columns = to_columns(weights, "weights", frame)
+    if len(columns) != 1:
+        raise BreakTestError(f"weights must be one series, with a weight for each row; got {len(columns)} columns.")
+    return [columns[0] if isinstance(weights, str) else replace(columns[0], name="weights")]
+
+
+def _from_fitted(fitted: Fitted, constant: Any, ar: Any, others: dict[str, bool]) -> _Given:
+    """`others` says which other arguments were given that a fitted model has no use for."""
+    given = others | {"ar=": fitted.ar is not None and bool(ar)}
     if clashes := [name for name, present in given.items() if present]:
         raise BreakTestError(f"A fitted model brings its own regressors, so {join(clashes)} cannot be given too.")
     has_constant = any(is_constant(c.values[~np.isnan(c.values)]) for c in fitted.x)
     if has_constant and not constant:
         raise BreakTestError("constant=False, but the fitted model has a constant. Fit it without one.")
     constant = _own_constant(constant, has_constant, "fitted model")
-    return _Given([fitted.y, *fitted.x], constant, ar if fitted.ar is None else fitted.ar)
+    return _Given([fitted.y, *fitted.x], constant, ar if fitted.ar is None else fitted.ar, weights=fitted.weights)
 
 
-def _from_formula(text: str, x_items: list[Any], frame: pd.DataFrame | None, constant: Any, ar: Any) -> _Given:
+def _from_formula(
+    text: str, x_items: list[Any], frame: pd.DataFrame | None, constant: Any, ar: Any, weights: Any
+) -> _Given:
     if frame is None:
         raise BreakTestError(f"The formula {text!r} needs data=, the frame that holds its columns.")
     if x_items:
         raise BreakTestError("A formula names its own regressors, so x= (--x) cannot be given too.")
-    formula = parse_formula(text, frame, bool(constant))
+    formula = parse_formula(text, frame, bool(constant), matching(frame, weights) if isinstance(weights, str) else [])
     return _Given(formula.columns(frame), _own_constant(constant, formula.intercept, "formula"), ar, formula)
 
 
@@ -177,6 +220,8 @@ def _hold_fixed(
             stable.append(extra[name])
         elif word in CONSTANT_NAMES and constant:
             constant = "fixed"
+        elif word == "trend":
+            given = replace(given, trend_fixed=True)
         else:
             valid = [c.group or c.name for c in regressors] + ([] if frame is None else list(map(str, frame.columns)))
             valid += ["const"] * bool(constant) + ["ar"] * bool(given.ar)

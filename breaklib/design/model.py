@@ -1,5 +1,6 @@
 """The checked model, and the pieces that it is built from."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -10,6 +11,9 @@ from breaklib.core.words import join, lags_of
 from breaklib.design.regression import Regression
 from breaklib.design.timeline import Timeline
 from breaklib.options import Floats, Ints
+
+# The groups of the regressors that trend= and seasons= add, as the description of a model words them.
+TREND, SEASONS = "a trend", "the seasons"
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +80,8 @@ class Model:
     origin : (Timeline, int array)
         All the rows of the data, and which of them the regression uses. By default the data are the sample.
     variables : tuple of str
-        For each regressor, the series of which it is a lag or the current value; "" for the constant.
+        For each regressor, the series of which it is a lag or the current value; "" for the constant, the
+        trend and the seasons.
     ar_lags : tuple of int
         The lags of y that `ar` put in the model.
     """
@@ -107,6 +112,18 @@ class Model:
     def label_text(self, row: int) -> str:
         """A row's date as it is printed: 1963Q3, 2004-12, 2003, 2020-03-13."""
         return self.timeline.text(row)
+
+    @property
+    def trend(self) -> bool | str:
+        """False without a linear trend, True if it may break, and "fixed" if not. It may be the user's own column."""
+        column = self.regression.trend_column
+        return column is not None and (column < self.regression.p or "fixed")
+
+    @property
+    def seasons(self) -> bool | str:
+        """False without seasonal dummies, True if they are fixed, and "breaking" if not. They may be the user's own."""
+        columns = self.regression.season_columns
+        return "breaking" if (columns < self.regression.p).any() else bool(len(columns))
 
     @property
     def groups(self) -> dict[str, Ints]:
@@ -151,4 +168,5 @@ def describe(terms: Sequence[Term], constant: Column | None) -> str:
         return first + [lags_of(name, sorted(orders)) for name, orders in lags.items()]
 
     breaking, stable = join(phrases(False), 8), join(phrases(True), 8)
-    return f"{breaking}, with no break in {stable.replace('a constant', 'the constant', 1)}" if stable else breaking
+    stable = re.sub(r"\ba (constant|trend)\b", r"the \1", stable, count=2)
+    return f"{breaking}, with no break in {stable}" if stable else breaking

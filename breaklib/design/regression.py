@@ -1,6 +1,7 @@
 """A regression as plain arrays: what the numerical modules take."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,14 @@ class Regression:
         comes from outside the sample and stays as observed.
     lag_slopes : (L,) array, optional
         Each such column is this multiple of y's lag, plus any constant. By default it is 1.
+    trend_column : int, optional
+        The column of `regressors` that is a straight line in time. Its origin and its step may be any.
+    period : int
+        The rows in one seasonal cycle, whether or not the model has seasons; 0 if it is not known.
+    season_columns : (S,) array
+        The columns of `regressors` that give each season its own level.
+    known_weights : (T,) array, optional
+        The square roots of the user's weights. The rows are to be multiplied by them; `y` and `x` are not yet.
     """
 
     y: Floats
@@ -33,6 +42,14 @@ class Regression:
     lag_columns: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     lag_rows: Ints = field(default_factory=lambda: np.empty((0, 0), dtype=np.int64))
     lag_slopes: Floats | None = None
+    trend_column: int | None = None
+    period: int = 0
+    season_columns: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    known_weights: Floats | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An older pickle gets the defaults of the fields that it lacks."""
+        vars(self).update(vars(Regression(**state)))
 
     @property
     def slopes(self) -> Floats:

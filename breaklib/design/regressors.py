@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from breaklib.core.words import count, join
-from breaklib.design.model import Column, Remarks, Term
+from breaklib.design.model import SEASONS, TREND, Column, Remarks, Term
 from breaklib.design.rank import dependencies, is_constant, perfect_fit
 from breaklib.design.regression import Regression
 from breaklib.design.timeline import Timeline
@@ -20,12 +20,21 @@ SAME_SERIES = 1e-6  # the share of its range by which such a column may miss, as
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """y and the regressors on the sample's rows. `constant` is the series of the constant term, if there is one."""
+    """y and the regressors on the sample's rows. `constant` is the series of the constant term, if there is one.
+
+    `weights` are the user's, as in weighted least squares.
+    """
 
     y: Floats
     values: Floats
     terms: list[Term]
     constant: Column | None = None
+    weights: Floats | None = None
+
+    def insert(self, place: int, terms: Sequence[Term], values: Floats) -> "Table":
+        """The table with these terms, and their columns of values, before column `place`."""
+        joined = np.hstack([self.values[:, :place], values, self.values[:, place:]])
+        return replace(self, values=joined, terms=[*self.terms[:place], *terms, *self.terms[place:]])
 
     def keep(self, columns: Sequence[int]) -> "Table":
         return replace(self, values=self.values[:, list(columns)], terms=[self.terms[j] for j in columns])
@@ -42,14 +51,14 @@ def with_constant(table: Table, constant: bool | str, remarks: Remarks) -> Table
         if not constant:
             return table
         term = Term(Column("const", np.ones(len(table.y))), fixed=constant == "fixed")
-        return Table(table.y, np.column_stack([term.column.values, table.values]), [term, *table.terms], term.column)
+        return replace(table.insert(0, [term], term.column.values[:, None]), constant=term.column)
     first = table.terms[own[0]]
     # A constant among regressors that are lagged comes once for each lag.
     table = table.keep([own[0], *(j for j, term in enumerate(table.terms) if term.column is not first.column)])
     term = Term(first.column, fixed=first.fixed or constant == "fixed")
     if constant and first.column.name.lower() not in ("const", "intercept"):
         remarks.notes.append(f"{term.name} is constant over the sample, so it serves as the model's constant.")
-    return Table(table.y, table.values, [term, *table.terms[1:]], term.column)
+    return replace(table, terms=[term, *table.terms[1:]], constant=term.column)
 
 
 def independent(table: Table, y: Column, timeline: Timeline, remarks: Remarks) -> Table:
@@ -71,7 +80,9 @@ def independent(table: Table, y: Column, timeline: Timeline, remarks: Remarks) -
     for position, earlier in dependencies(table.values[:, order]) if terms else ():
         j, parts = order[position], [order[i] for i in earlier]
         needs_constant = table.constant is not None and _needs_constant(table.values, j, parts)
-        spare = terms[j].column.group is not None or (needs_constant and _add_up_to_one(table.values[:, [j, *parts]]))
+        spare = terms[j].column.group not in (None, TREND) or (
+            needs_constant and _add_up_to_one(table.values[:, [j, *parts]])
+        )
         if not spare or (needs_constant and terms[0].fixed and not terms[j].fixed):
             raise BreakTestError(_collinear(table, j, parts, needs_constant, timeline))
         redundant.append(j)
@@ -114,7 +125,11 @@ def _collinear(table: Table, j: int, parts: list[int], needs_constant: bool, tim
 def to_regression(table: Table, y: Column, timeline: Timeline, rows: Ints, remarks: Remarks) -> Regression:
     """The arrays, with the lags of y marked. The breaking terms must come first."""
     lags = {j: term.lag for j, term in enumerate(table.terms) if term.column is y}
-    others = [j for j, term in enumerate(table.terms) if term.column not in (y, table.constant)]
+    others = [
+        j
+        for j, term in enumerate(table.terms)
+        if term.column not in (y, table.constant) and term.column.group not in (TREND, SEASONS)
+    ]
     finder = _LagFinder(y.values, timeline, rows)
     handmade = {j: found for j in others if (found := finder.find(table.values[:, j]))}
     if handmade:
@@ -136,6 +151,7 @@ def to_regression(table: Table, y: Column, timeline: Timeline, rows: Ints, remar
         lag_columns=np.array(list(lags), dtype=np.int64),
         lag_rows=np.ascontiguousarray(lag_rows.T),
         lag_slopes=np.array([handmade[j][1] if j in handmade else 1.0 for j in lags]),
+        known_weights=None if table.weights is None else np.sqrt(table.weights),
     )
 
 

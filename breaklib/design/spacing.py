@@ -40,7 +40,7 @@ def count_periods(dates: pd.Index, observed: Sequence[Flags]) -> tuple[Ints, Fla
     return np.concatenate([[0], np.cumsum(steps)]).astype(np.int64), closed, regular
 
 
-def _working_week(days: Ints) -> Flags:
+def working_week(days: Ints) -> Flags:
     """Which days of the week, Monday first, a series is kept on."""
     counts = np.bincount((days + 3) % 7, minlength=7)  # day 0 is Thursday, 1 January 1970
     return counts > 0.25 * counts.max()
@@ -59,7 +59,7 @@ def _daily_steps(days: Ints, observed: Sequence[Flags]) -> tuple[Ints, Flags]:
     longest = 0
     for present in observed:
         own = days[present]
-        week = _working_week(own)
+        week = working_week(own)
         weekdays_only = len(own) > 1 and not week[5:].any()
         if week.all() or not (week.sum() >= 4 if len(own) >= 21 else weekdays_only):
             continue

@@ -1,0 +1,131 @@
+"""The trend and the seasonal dummies: add those that were asked for, and recognise those that the user supplied."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from breaklib.design.model import SEASONS, TREND, Column, Remarks, Term
+from breaklib.design.regressors import Table
+from breaklib.design.seasons import Cycle, find_cycle
+from breaklib.design.timeline import Timeline
+from breaklib.errors import BreakTestError
+from breaklib.options import Floats, Ints, check_count
+
+# The share of one step by which a trend may miss a straight line, as decimal years with two digits do.
+STRAIGHT = 0.1
+
+
+@dataclass(frozen=True)
+class Deterministic:
+    """What `trend=`, `seasons=` and `period=` ask for. `origin` is the tick at which the trend is zero."""
+
+    trend: bool | str
+    seasons: bool | str
+    cycle: Cycle | None
+    origin: int
+
+    @property
+    def width(self) -> int:
+        """The most regressors that these add."""
+        return bool(self.trend) + (self.cycle.period - 1 if self.cycle and self.seasons else 0)
+
+
+def switch(name: str, value: Any, word: str) -> bool | str:
+    """An option that is True, False or one word, in any letter case."""
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, str) and value.lower() == word:
+        return word
+    shown = repr(value) if np.isscalar(value) or value is None else f"<{type(value).__name__}>"
+    hint = " The number of seasons goes in period= (--period)." * (name == "seasons" and isinstance(value, int))
+    raise BreakTestError(f'{name}={shown} is not known. Choose from: True, False, "{word}".{hint}')
+
+
+def read_deterministic(trend: Any, seasons: Any, period: Any, timeline: Timeline, origin: int) -> Deterministic:
+    trend, seasons = switch("trend", trend, "fixed"), switch("seasons", seasons, "breaking")
+    if period is not None:
+        period = check_count("period (--period)", period, 2)
+        if 2 * period > len(timeline):
+            raise BreakTestError(
+                f"period={period} (--period) is too long for {len(timeline)} rows: each season must come round twice."
+            )
+    cycle = find_cycle(timeline, period)
+    if seasons and cycle is None:
+        cause = "the data have no dates" if timeline.dates is None else f"the dates ({timeline.extent()}) have none"
+        raise BreakTestError(
+            f"seasons= (--seasons) takes the seasons from the dates, but {cause}. "
+            "Give their number with period= (--period), such as 12 for monthly rows."
+        )
+    return Deterministic(trend, seasons, cycle, origin)
+
+
+def with_deterministic(table: Table, asked: Deterministic, data: Timeline, rows: Ints, remarks: Remarks) -> Table:
+    """The table with the trend after the constant, and the seasons last. The sample is `rows` of `data`."""
+    if asked.trend:
+        table = _with_trend(table, asked, data.ticks[rows], rows, remarks)
+    if asked.seasons and asked.cycle is not None:
+        seasons = asked.cycle.seasons(data)[rows]
+        present = np.unique(seasons)
+        dummies = centred_dummies(seasons, present)
+        terms = [
+            Term(Column(asked.cycle.name(season), values, group=SEASONS), fixed=asked.seasons != "breaking")
+            for season, values in zip(present[1:], dummies.T, strict=True)
+        ]
+        table = table.insert(len(table.terms), terms, dummies)
+    return table
+
+
+def centred_dummies(seasons: Ints, present: Ints) -> Floats:
+    """A dummy for each of the `present` seasons but the first, less its mean over a cycle."""
+    return (seasons[:, None] == present[1:]) - 1 / len(present)
+
+
+def _with_trend(table: Table, asked: Deterministic, ticks: Ints, rows: Ints, remarks: Remarks) -> Table:
+    fixed = asked.trend == "fixed"
+    if (own := find_trend(table, ticks, rows)) is None:
+        values = (ticks - asked.origin).astype(np.float64)
+        term = Term(Column("trend", values, group=TREND), fixed=fixed)
+        return table.insert(int(table.constant is not None), [term], values[:, None])
+    term = table.terms[own]
+    if term.name.lower() != "trend":
+        remarks.notes.append(f"{term.name} is a straight line in time, so it serves as the model's trend.")
+    terms = [replace(term, fixed=True) if fixed and each is term else each for each in table.terms]
+    return replace(table, terms=terms)
+
+
+def find_trend(table: Table, ticks: Ints, rows: Ints) -> int | None:
+    """The first regressor, lags aside, that is a straight line in the count of periods or of the data's rows."""
+    if len(rows) < 3:
+        return None
+    for j, values in enumerate(table.values.T):
+        if not table.terms[j].lag and (is_line(values, ticks) or is_line(values, rows)):
+            return j
+    return None
+
+
+def is_line(values: Floats, time: Ints) -> bool:
+    """Whether the values rise or fall by equal steps in `time`."""
+    step = (values[-1] - values[0]) / (time[-1] - time[0])
+    return all(
+        np.abs(values[part] - values[0] - step * (time[part] - time[0])).max() < STRAIGHT * abs(step)
+        for part in (slice(16), slice(None))  # the first few rows settle it for nearly every series
+    )
+
+
+def find_seasons(table: Table, cycle: Cycle | None, sample: Timeline) -> list[int]:
+    """The regressors that depend on the season alone, if there are enough of them to give each season its own level."""
+    if added := [j for j, term in enumerate(table.terms) if term.column.group == SEASONS]:
+        return added
+    if cycle is None or len(table.terms) < 2:
+        return []
+    present, first, seasons = np.unique(cycle.seasons(sample), return_index=True, return_inverse=True)
+    if not 1 < len(present) <= min(len(table.terms) + 1, len(sample) / 2):
+        return []
+    found = [
+        j
+        for j, values in enumerate(table.values.T)
+        if table.terms[j].column is not table.constant
+        and np.abs(values - values[first[seasons]]).max() <= 1e-9 * np.ptp(values)
+    ]
+    return found if len(found) >= len(present) - 1 else []
