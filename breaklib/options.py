@@ -32,13 +32,21 @@ FIRST_TESTS: tuple[TestName, ...] = ("ExpH", "ExpZ", "supW", "expW", "aveW")
 FIRST_SETTINGS = ("cov", "c", "method", "draws", "seed", "kernel", "bandwidth", "omega_residuals")
 
 
+def shown(value: Any) -> str:
+    """An option's value in a message. A series or an array goes by its type."""
+    text = repr(value)
+    return text if isinstance(value, str) or (len(text) <= 40 and "\n" not in text) else f"<{type(value).__name__}>"
+
+
 def check_choice(name: str, value: Any, choices: Any) -> None:
     """Refuse a value that is not among `choices`, a Literal type or a collection of strings."""
     valid = get_args(choices) or tuple(choices)
     if not isinstance(value, str) or value not in valid:
         robust = name == "cov" and str(value).lower().replace("_", "-") in ("hac", "newey-west", "nw")
         hint = ' For serially correlated errors, use find_breaks(errors="correlated").' * robust
-        raise BreakTestError(f"{name}={value!r} is not known. Choose from: {', '.join(valid)}.{hint}")
+        if name == "weighting" and np.iterable(value) and not isinstance(value, str):
+            hint = " Known weights, one for each row, go in weights=."
+        raise BreakTestError(f"{name}={shown(value)} is not known. Choose from: {', '.join(valid)}.{hint}")
 
 
 def choose(name: str, value: Any, choices: Any) -> Any:

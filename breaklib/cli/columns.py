@@ -11,8 +11,9 @@ import pandas as pd
 from breaklib.core.words import join
 from breaklib.design import find_column, growth
 from breaklib.design.align import align
+from breaklib.design.calendar import calendar_kind
 from breaklib.design.columns import from_series, matching
-from breaklib.design.formula import parse_formula
+from breaklib.design.formula import Formula, parse_formula
 from breaklib.design.model import Remarks
 from breaklib.design.order import longest_order
 from breaklib.design.panels import first_unit
@@ -26,19 +27,19 @@ def variables(frame: pd.DataFrame, args: argparse.Namespace) -> dict[str, Any]:
     """The arguments y, x, fixed, data and any weights. A name in fixed that is no column, such as "const", stays."""
     if args.date is None or not isinstance(frame.index, pd.RangeIndex):
         _refuse_panel(frame)
-    x = [find_column(frame, name) for name in _names(frame, args.x, "--x")]
+    x = [name if calendar_kind(frame, name) else find_column(frame, name) for name in _names(frame, args.x, "--x")]
     fixed = [
         find_column(frame, name) if matching(frame, name) else name for name in _names(frame, args.fixed, "--fixed")
     ]
     weights = [] if getattr(args, "weights", None) is None else [find_column(frame, args.weights)]
     y = _response(frame, args, x + fixed + weights)
     if args.growth:
-        lookback = _lookback(frame, args, y, x, [label for label in fixed if label in frame])
+        lookback = _lookback(frame, args, y, *([label for label in labels if label in frame] for labels in (x, fixed)))
         levels, frame = frame, _growth_rates(frame, lookback, args)
         if args.formula is None:
             renamed = {label: f"{label} growth" for label in lookback}
             frame = frame[list(lookback)].rename(columns=renamed)
-            y, x, fixed = renamed[y], [renamed[label] for label in x], [renamed.get(label, label) for label in fixed]
+            y, (x, fixed) = renamed[y], ([renamed.get(label, label) for label in labels] for labels in (x, fixed))
             frame[weights] = levels[weights]
         elif set(weights) & set(lookback):
             raise BreakTestError(f"--growth would turn the weights {weights[0]}, which the formula uses, into rates.")
@@ -46,7 +47,7 @@ def variables(frame: pd.DataFrame, args: argparse.Namespace) -> dict[str, Any]:
         # The reader found no dates, or was told to use none. No other column may now be taken for them.
         used = [y, *x, *fixed, *weights]
         if args.formula is not None:
-            used += [find_column(frame, name) for name in parse_formula(args.formula, frame, True).variables]
+            used += _columns_of(parse_formula(args.formula, frame, True), frame)
         frame = frame[[label for label in frame if label in used]]
     arguments = {"y": str(y), "x": list(map(str, x)) or None, "fixed": list(map(str, fixed)) or None, "data": frame}
     return arguments | ({"weights": str(weights[0])} if weights else {})
@@ -100,6 +101,15 @@ def _response(frame: pd.DataFrame, args: argparse.Namespace, taken: list[Hashabl
     return (series or others)[0]
 
 
+def _columns_of(formula: Formula, frame: pd.DataFrame) -> dict[Hashable, bool]:
+    """The file's columns in a formula, y first, and whether each is only used as categories."""
+    return {
+        find_column(frame, name): categorical
+        for place, (name, categorical) in enumerate(formula.variables.items())
+        if not (place and calendar_kind(frame, name, categorical))
+    }
+
+
 def _lookback(
     frame: pd.DataFrame, args: argparse.Namespace, y: Hashable, x: list[Hashable], fixed: list[Hashable]
 ) -> dict[Hashable, int]:
@@ -107,7 +117,7 @@ def _lookback(
     lags, reach = int(np.max(args.lags or 0)), 0
     if args.formula is not None:
         formula = parse_formula(args.formula, frame, True)
-        y, *x = (find_column(frame, name) for name, categorical in formula.variables.items() if not categorical)
+        y, *x = (label for label, categorical in _columns_of(formula, frame).items() if not categorical)
         reach = formula.reach
     ar = (args.max_ar or longest_order(len(frame))) if isinstance(args.ar, str) else int(np.max(args.ar or 0))
     lookback = {y: ar + reach}

@@ -45,7 +45,11 @@ def align(columns: Sequence[Column], remarks: Remarks) -> Aligned:
     if dated and not keys[0].dropna().is_monotonic_increasing:
         remarks.notes.append("The rows were put in date order, oldest first.")
     positions = {id(key): _positions(key, common) for key in {id(key): key for key in keys}.values()}
-    values = [_take(column.values, positions[id(key)]) for column, key in zip(columns, keys, strict=True)]
+    in_place = {name for name, rows in positions.items() if np.array_equal(rows, np.arange(len(rows)))}
+    values = [
+        column.values[: len(common)] if id(key) in in_place else _take(column.values, positions[id(key)])
+        for column, key in zip(columns, keys, strict=True)
+    ]
     source = positions[id(keys[0])]
     # A row that the first column lacks is never in the sample, so the label it is lent is never shown.
     labels = indexes[0][source] if dated else common
@@ -58,7 +62,8 @@ def align(columns: Sequence[Column], remarks: Remarks) -> Aligned:
         remarks.holidays = timeline.take(closed)
         if not regular:
             remarks.warnings.append("The dates are not evenly spaced. Each row was taken as one period.")
-    aligned = [replace(c, values=series[~closed], index=None) for c, series in zip(columns, values, strict=True)]
+    kept = ~closed if closed.any() else slice(None)  # a slice copies nothing
+    aligned = [replace(c, values=series[kept], index=None) for c, series in zip(columns, values, strict=True)]
     return Aligned(timeline.take(~closed), aligned, source[~closed])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from breaklib.core.words import count, distinct
-from breaklib.design.deterministic import find_seasons, find_trend, with_deterministic
+from breaklib.design.deterministic import centre_categories, find_seasons, find_trend, with_deterministic
 from breaklib.design.fitted import refuse_weighted
 from breaklib.design.inputs import Inputs, read_inputs
 from breaklib.design.model import Column, Model, Remarks, SplitModel, Term, describe
@@ -83,28 +83,31 @@ def build_model(
     weights: Any = None,
     start: Any = None,
     end: Any = None,
+    since: Any = None,
     missing: str = "raise",
     shortest_regime: ShortestRegime,
     check_size: SizeCheck | None = None,
 ) -> Model:
     """The checked regression, with its dates and names. It has full rank, and rows enough for two regimes.
 
-    The arguments are those of `breaklib.find_breaks`, but for two. `shortest_regime(timeline, rows)` gives the rows
+    The arguments are those of `breaklib.find_breaks`, but for three. `shortest_regime(timeline, rows)` gives the rows
     in the shortest regime that the analysis would fit if the sample were `rows` of the data's `timeline`. "aic" and
     "bic" offer no more lags than that regime can hold, unless `max_ar` says so. `check_size(rows, breaking, fixed)`
-    is given the model's shape before the slow checks of its rank, and may refuse it.
+    is given the model's shape before the slow checks of its rank, and may refuse it. With `since`, a date inside the
+    sample, the number of lags and a formula's knots and means are learnt from the rows before it alone.
     """
     missing = choose("missing", missing, ("raise", "drop"))
     remarks, drop = Remarks(), missing == "drop"
     # fmt: off
     inputs = read_inputs(
         y, x, fixed, data, ar=ar, lags=lags, constant=constant, trend=trend, seasons=seasons, period=period,
-        weights=weights, start=start, end=end, remarks=remarks,
+        weights=weights, start=start, end=end, since=since, remarks=remarks,
     )
     # fmt: on
     orders = inputs.ar
     if isinstance(orders, str):
-        orders = range(1, _choose_order(inputs, orders, max_ar, shortest_regime, check_size, drop, remarks) + 1)
+        history = replace(inputs, asked=inputs.history)
+        orders = range(1, _choose_order(history, orders, max_ar, shortest_regime, check_size, drop, remarks) + 1)
     elif max_ar is not None:
         raise BreakTestError('max_ar= limits the choice of ar="aic" or ar="bic" (--ar), and has no use without them.')
 
@@ -119,7 +122,8 @@ def build_model(
     report_holidays(sample, remarks)
     check_rows(len(rows), table.p, len(table.terms) - table.p)
     cycle = inputs.deterministic.cycle
-    trend_column, season_columns = find_trend(table, sample.ticks, rows), find_seasons(table, cycle, sample)
+    trend_column, season_columns = find_trend(table, sample, rows), find_seasons(table, cycle, sample)
+    table = centre_categories(table, season_columns, remarks)
     regression = replace(
         to_regression(table, inputs.y, inputs.timeline, rows, remarks),
         trend_column=trend_column,
@@ -142,6 +146,7 @@ def build_model(
         warnings=tuple(remarks.warnings),
         origin=(inputs.timeline, rows),
         ar_lags=tuple(map(int, orders)),
+        cycle=cycle,
         variables=tuple(
             inputs.y.name
             if j in regression.lag_columns
@@ -154,8 +159,8 @@ def build_model(
 
 
 def _series(name: str) -> str:
-    """The series in the name of a lag that a formula made, such as "lag(oil, 2)" or "oil.shift(2)"."""
-    found = re.fullmatch(r"lag\(([^,]+?)(?:, ?(?:k=)?\d+)?\)|(.+)\.(?:shift\(\d*\)|L\d+)", name)
+    """The series in the name of a lag or a lead that a formula made, such as "lag(oil, 2)" or "oil.shift(2)"."""
+    found = re.fullmatch(r"(?:lag|lead)\(([^,]+?)(?:, ?(?:k=)?-?\d+)?\)|(.+)\.(?:shift\(\d*\)|L\d+)", name)
     return (found[1] or found[2]).strip("`") if found else name
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from breaklib.core.words import join
+from breaklib.design.calendar import calendar_column
 from breaklib.design.model import Column
 from breaklib.design.panels import first_unit
 from breaklib.design.row_dates import PANEL_REMEDY, dates_of, single_level, with_dates
@@ -84,9 +85,11 @@ def numbers(series: pd.Series, name: str) -> Floats:
         index = single_level(series.index)
         place = Timeline(index, dates_of(index), np.arange(len(index))).place(int(bad[0]))
         others = f", and in {len(bad) - 1} more of its rows" if len(bad) > 1 else ""
+        remedy = "Correct the value, or leave it empty if it is missing."
+        if np.isnan(values).all():
+            remedy = f'If these are categories, name the column in a formula (--formula), as in "y ~ {name}".'
         raise BreakTestError(
-            f"{name} holds text where a number belongs: {str(cells[bad[0]])[:40]!r} at {place}{others}. "
-            "Correct the value, or leave it empty if it is missing."
+            f"{name} holds text where a number belongs: {str(cells[bad[0]])[:40]!r} at {place}{others}. {remedy}"
         )
     return values
 
@@ -124,6 +127,8 @@ def to_columns(item: Any, role: str, data: pd.DataFrame | None) -> list[Column]:
     if isinstance(item, str):
         if data is None:
             raise BreakTestError(f"{role} names the column {item!r}, but there is no data= to take it from.")
+        if role in ("x", "fixed") and (column := calendar_column(data, item)):
+            return [column]
         label = find_column(data, item)
         return [from_series(data[label], str(label))]
     if isinstance(item, Mapping) or getattr(getattr(item, "dtype", None), "names", None):
@@ -147,6 +152,8 @@ def to_columns(item: Any, role: str, data: pd.DataFrame | None) -> list[Column]:
             f"{role} has more columns ({array.shape[1]}) than rows ({len(array)}). Give one row for each period; "
             "transpose it if its rows are the series."
         )
+    if array.dtype.kind in "iuf" and not isinstance(array, np.ma.MaskedArray):
+        return [Column("", values) for values in np.array(array.T, dtype=np.float64, order="C", ndmin=2)]
     if array.dtype.kind in "iuf":
         array = array.astype(np.float64)
     return [_unnamed(series, role, False) for _, series in pd.DataFrame(array).items()]

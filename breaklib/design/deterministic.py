@@ -1,16 +1,18 @@
 """The trend and the seasonal dummies: add those that were asked for, and recognise those that the user supplied."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from breaklib.design.calendar import calendar_values
 from breaklib.design.model import SEASONS, TREND, Column, Remarks, Term
 from breaklib.design.regressors import Table
 from breaklib.design.seasons import Cycle, find_cycle
 from breaklib.design.timeline import Timeline
 from breaklib.errors import BreakTestError
-from breaklib.options import Floats, Ints, check_count
+from breaklib.options import Floats, Ints, check_count, shown
 
 # The share of one step by which a trend may miss a straight line, as decimal years with two digits do.
 STRAIGHT = 0.1
@@ -37,9 +39,8 @@ def switch(name: str, value: Any, word: str) -> bool | str:
         return bool(value)
     if isinstance(value, str) and value.lower() == word:
         return word
-    shown = repr(value) if np.isscalar(value) or value is None else f"<{type(value).__name__}>"
     hint = " The number of seasons goes in period= (--period)." * (name == "seasons" and isinstance(value, int))
-    raise BreakTestError(f'{name}={shown} is not known. Choose from: True, False, "{word}".{hint}')
+    raise BreakTestError(f'{name}={shown(value)} is not known. Choose from: True, False, "{word}".{hint}')
 
 
 def read_deterministic(trend: Any, seasons: Any, period: Any, timeline: Timeline, origin: int) -> Deterministic:
@@ -63,7 +64,7 @@ def read_deterministic(trend: Any, seasons: Any, period: Any, timeline: Timeline
 def with_deterministic(table: Table, asked: Deterministic, data: Timeline, rows: Ints, remarks: Remarks) -> Table:
     """The table with the trend after the constant, and the seasons last. The sample is `rows` of `data`."""
     if asked.trend:
-        table = _with_trend(table, asked, data.ticks[rows], rows, remarks)
+        table = _with_trend(table, asked, data.take(rows), rows, remarks)
     if asked.seasons and asked.cycle is not None:
         seasons = asked.cycle.seasons(data)[rows]
         present = np.unique(seasons)
@@ -81,10 +82,10 @@ def centred_dummies(seasons: Ints, present: Ints) -> Floats:
     return (seasons[:, None] == present[1:]) - 1 / len(present)
 
 
-def _with_trend(table: Table, asked: Deterministic, ticks: Ints, rows: Ints, remarks: Remarks) -> Table:
+def _with_trend(table: Table, asked: Deterministic, sample: Timeline, rows: Ints, remarks: Remarks) -> Table:
     fixed = asked.trend == "fixed"
-    if (own := find_trend(table, ticks, rows)) is None:
-        values = (ticks - asked.origin).astype(np.float64)
+    if (own := find_trend(table, sample, rows)) is None:
+        values = calendar_values("trend", sample, asked.origin)
         term = Term(Column("trend", values, group=TREND), fixed=fixed)
         return table.insert(int(table.constant is not None), [term], values[:, None])
     term = table.terms[own]
@@ -94,12 +95,13 @@ def _with_trend(table: Table, asked: Deterministic, ticks: Ints, rows: Ints, rem
     return replace(table, terms=terms)
 
 
-def find_trend(table: Table, ticks: Ints, rows: Ints) -> int | None:
-    """The first regressor, lags aside, that is a straight line in the count of periods or of the data's rows."""
+def find_trend(table: Table, sample: Timeline, rows: Ints) -> int | None:
+    """The first regressor, lags aside, that is a straight line in the periods, the data's rows or the dates."""
     if len(rows) < 3:
         return None
     for j, values in enumerate(table.values.T):
-        if not table.terms[j].lag and (is_line(values, ticks) or is_line(values, rows)):
+        term = table.terms[j]
+        if not term.lag and (term.column.calendar == "time" or is_line(values, sample.ticks) or is_line(values, rows)):
             return j
     return None
 
@@ -129,3 +131,32 @@ def find_seasons(table: Table, cycle: Cycle | None, sample: Timeline) -> list[in
         and np.abs(values - values[first[seasons]]).max() <= 1e-9 * np.ptp(values)
     ]
     return found if len(found) >= len(present) - 1 else []
+
+
+def centre_categories(table: Table, season_columns: Sequence[int], remarks: Remarks) -> Table:
+    """Under a fixed constant, centre each set of dummies that may break.
+
+    The constant is then the mean of the categories' levels. Otherwise it would be the level of whichever comes
+    first, and a shift in all the others would count as a change in their pattern.
+    """
+    if not any(term.column is table.constant and term.fixed for term in table.terms):
+        return table
+    sets = {SEASONS: list(season_columns)}
+    for j, term in enumerate(table.terms):
+        if term.column.group is not None and j not in season_columns:
+            sets.setdefault(term.column.group, []).append(j)
+    values = table.values.copy()
+    for name, columns in sets.items():
+        terms = [table.terms[j] for j in columns]
+        chosen_base = any("treatment" in term.name.lower() for term in terms)
+        if (
+            not terms
+            or chosen_base
+            or any(term.fixed for term in terms)
+            or not np.isin(values[:, columns], (0, 1)).all()
+        ):
+            continue
+        if len(categories := np.unique(values[:, columns], axis=0)) == len(columns) + 1:
+            values[:, columns] -= categories.mean(axis=0)
+            remarks.notes.append(f"Centred the dummies of {name}, so that the fixed constant is their average level.")
+    return replace(table, values=values)

@@ -5,11 +5,12 @@ import re
 import warnings
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from breaklib.design.calendar import calendar_column
 from breaklib.design.columns import find_column, from_series, matching
 from breaklib.design.model import Column
 from breaklib.design.row_dates import single_level, with_dates
@@ -19,7 +20,10 @@ from breaklib.errors import BreakTestError
 # Transforms that learn from the data: knots, means, orthogonal polynomials.
 LEARNED = ("bs", "cr", "cc", "poly", "center", "scale")
 ELEMENTWISE = {"abs": np.abs, "sqrt": np.sqrt, "sin": np.sin, "cos": np.cos}
-TRANSFORMS = (*LEARNED, "lag", "log", "log10", "log2", "exp", *ELEMENTWISE, "C", "I")
+SHIFTS = ("lag", "lead", "diff")
+TRANSFORMS = (*LEARNED, *SHIFTS, "log", "log10", "log2", "exp", *ELEMENTWISE, "C", "I")
+# The codings that C() takes after its column, as patsy and R spell them.
+CONTRASTS = re.compile(r"Treatment|Sum|Helmert|Poly|Diff|contr\.(treatment|sum|helmert|poly|diff|SAS)")
 NUMPY_EXTRAS = ("where", "clip", "round", "pi", "e", "nan")
 # Functions that give a missing value an ordinary answer; and those by which the user asks for just that.
 DECIDING = re.compile(r"C|np\.(greater.*|less.*|(not_)?equal|logical_.*|signbit|copysign)")
@@ -32,9 +36,10 @@ OPERATORS = (ast.operator, ast.unaryop, ast.cmpop, ast.expr_context)
 class Formula:
     """A parsed formula.
 
-    `variables` maps each name, as the formula spells it, to whether it is only used as categories. `reach` is the
-    number of periods that its lag() calls look back. `feedback` lists the terms made from y that are no plain lags.
+    `variables` maps each name, as the formula spells it, to whether it is only used as categories. `reach` and `ahead`
+    are the periods that it looks back and forward. `feedback` lists the terms made from y that are no plain lags.
     `needs` gives for a factor the variables, with their lags, whose missing values it would turn into numbers.
+    `learns` says that it has one of the LEARNED transforms.
     """
 
     text: str
@@ -42,6 +47,8 @@ class Formula:
     intercept: bool
     variables: dict[str, bool] = field(default_factory=dict)
     reach: int = 0
+    ahead: int = 0
+    learns: bool = False
     feedback: list[str] = field(default_factory=list)
     needs: dict[str, set[tuple[str, int]]] = field(default_factory=dict)
 
@@ -49,6 +56,9 @@ class Formula:
         """The frame's columns that the formula uses, in the order of `variables`."""
         columns: list[Column] = []
         for name, categorical in self.variables.items():
+            if columns and (column := calendar_column(data, name, categorical)):
+                columns.append(column)
+                continue
             label = find_column(data, name)
             series = data[label]
             words = series.dtype.kind == "O" and pd.to_numeric(series.astype(object), errors="coerce").isna().all()
@@ -60,15 +70,32 @@ class Formula:
                 columns.append(from_series(series, str(label)))
         return columns
 
-    def evaluate(self, columns: list[Column], timeline: Timeline, asked: range, lead: int) -> list[Column]:
-        """y and then the regressors. Knots and the like come from the `asked` rows and the `lead` before them."""
-        response = self._side(self.sides.lhs, columns, timeline, range(len(timeline)))
+    def rows(self, asked: range, lags: int, nobs: int) -> range:
+        """The rows that the right side needs, to give its values in the `asked` rows and the `lags` before them."""
+        return range(max(0, asked.start - lags - self.reach), min(asked.stop + self.ahead, nobs))
+
+    def evaluate(self, columns: list[Column], timeline: Timeline, rows: range, since: int | None) -> list[Column]:
+        """y and then the regressors, on these rows. Knots and the like are learnt from those before `since`."""
+        response = self._side(self.sides.lhs, columns, timeline, range(len(timeline)), since)
         if len(response) != 1:
             raise BreakTestError(f"The left side of the formula {self.text!r} must be one series of numbers.")
-        rows = range(max(0, asked.start - lead - self.reach), asked.stop)
-        return response + self._side(self.sides.rhs, columns, timeline, rows)
+        return response + self.regressors(columns, timeline, rows, since)
 
-    def _side(self, side: Any, columns: list[Column], timeline: Timeline, rows: range) -> list[Column]:
+    def regressors(self, columns: list[Column], timeline: Timeline, rows: range, since: int | None) -> list[Column]:
+        return self._side(self.sides.rhs, columns, timeline, rows, since)
+
+    def _side(
+        self, side: Any, columns: list[Column], timeline: Timeline, rows: range, since: int | None
+    ) -> list[Column]:
+        learnt: dict[str, Any] = {}
+        if self.learns and since is not None and rows.start < since < rows.stop:
+            learnt = self._evaluated(side, columns, timeline, range(rows.start, since), {})[1]
+        return self._evaluated(side, columns, timeline, rows, learnt)[0]
+
+    def _evaluated(
+        self, side: Any, columns: list[Column], timeline: Timeline, rows: range, learnt: dict[str, Any]
+    ) -> tuple[list[Column], dict[str, Any]]:
+        """The side's columns, and what its transforms have learnt. They learn only what is not in `learnt`."""
         from formulaic.transforms import TRANSFORMS as LIBRARY
 
         part = timeline.take(slice(rows.start, rows.stop))
@@ -83,27 +110,30 @@ class Formula:
         def lag(x: Any, k: int = 1) -> pd.Series:
             return pd.Series(part.lagged(np.asarray(x, dtype=np.float64), k))
 
+        def diff(x: Any, k: int = 1) -> pd.Series:
+            return lag(x, 0) - lag(x, k)
+
         def categories(x: Any, *args: Any, **kwargs: Any) -> Any:
             """Whole numbers keep their names, as C(q)[T.2], though they are held as floats."""
             if getattr(x, "dtype", None) == np.float64 and (np.nan_to_num(x) % 1 == 0).all():
                 x = pd.Series(x).astype("category").cat.rename_categories(int)
             return LIBRARY["C"](x, *args, **kwargs)
 
-        context = (
-            {name: _skipping_missing(LIBRARY[name]) for name in LEARNED} | ELEMENTWISE | {"lag": lag, "C": categories}
-        )
+        context = {name: _skipping_missing(name, LIBRARY[name]) for name in LEARNED} | ELEMENTWISE
+        context |= {"lag": lag, "lead": lambda x, k=1: lag(x, -k), "diff": diff, "C": categories}
         try:
             with np.errstate(all="ignore"), warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                matrix = side.get_model_matrix(frame, context=context, na_action="ignore")
+                matrix = side.get_model_matrix(frame, context=context, na_action="ignore", transform_state=learnt)
                 numbers = matrix.to_numpy(dtype=np.float64)
         except Exception as error:  # a transform may raise anything
             raise BreakTestError(f"The formula {self.text!r} cannot be evaluated: {_gist(error)}") from None
         # A NaN made from known values, as by the logarithm of a negative one, is an error and no missing value.
-        numbers = np.where(np.isnan(numbers) & _all_known(frame, part, self.reach)[:, None], np.inf, numbers)
+        known = _all_known(frame, part, self.reach, self.ahead)
+        numbers = np.where(np.isnan(numbers) & known[:, None], np.inf, numbers)
         full = np.full((len(timeline), numbers.shape[1]), np.nan)
         full[rows.start : rows.stop] = np.where(blank[:, None], np.nan, numbers)
-        spelling = {name: column.name for name, column in zip(self.variables, columns, strict=True)}
+        variables = dict(zip(self.variables, columns, strict=True))
         result = []
         for term, positions in matrix.model_spec.term_indices.items():
             for name, back in set().union(*(self.needs.get(factor.expr, set()) for factor in term.factors)):
@@ -112,26 +142,30 @@ class Formula:
             group = str(term) if len(positions) > 1 else None
             for j in positions if str(term) != "1" else ():
                 name = str(matrix.columns[j])
-                result.append(Column(spelling.get(name, name), full[:, j], group=group))
-        return result
+                same = variables.get(name, Column(name, full[:, j]))
+                result.append(Column(same.name, full[:, j], group=group, calendar=same.calendar))
+        return result, dict(matrix.model_spec.transform_state)
 
 
-def _all_known(frame: pd.DataFrame, timeline: Timeline, reach: int) -> Any:
-    """The rows that have every variable, as do the `reach` periods before them."""
+def _all_known(frame: pd.DataFrame, timeline: Timeline, reach: int, ahead: int) -> Any:
+    """The rows that have every variable, as do the `reach` periods before them and the `ahead` after."""
     known = frame.notna().all(axis=1).to_numpy()
     ticks, result = timeline.ticks[known], np.zeros(len(frame), dtype=bool)
-    if reach < len(ticks):
-        result[np.flatnonzero(known)[reach:]] = ticks[reach:] - ticks[: len(ticks) - reach] == reach
+    if (span := reach + ahead) < len(ticks):
+        result[np.flatnonzero(known)[reach : len(ticks) - ahead]] = ticks[span:] - ticks[: len(ticks) - span] == span
     return result
 
 
-def _skipping_missing(transform: Callable[..., Any]) -> Callable[..., Any]:
+def _skipping_missing(name: str, transform: Callable[..., Any]) -> Callable[..., Any]:
     """The transform applied to the finite values only. Missing and infinite values pass through it."""
+    from formulaic.utils.stateful_transforms import stateful_transform
 
-    def apply(x: Any, *args: Any, **kwargs: Any) -> Any:
+    def apply(x: Any, *args: Any, _state: Any = None, **kwargs: Any) -> Any:
+        if name == "bs" and _state:  # later rows may lie outside the knots
+            kwargs.setdefault("extrapolation", "extend")
         values = np.asarray(x, dtype=np.float64)
         known = np.isfinite(values)
-        result = transform(values[known], *args, **kwargs)
+        result = transform(values[known], *args, _state=_state, **kwargs)
         result = getattr(result, "__wrapped__", result)
         if isinstance(result, dict):
             result = np.column_stack([column for key, column in result.items() if not str(key).startswith("__")])
@@ -139,7 +173,7 @@ def _skipping_missing(transform: Callable[..., Any]) -> Callable[..., Any]:
         full[known] = np.reshape(result, (known.sum(), -1))
         return full[:, 0] if full.shape[1] == 1 else dict(enumerate(full.T, start=1))
 
-    return apply
+    return cast("Callable[..., Any]", stateful_transform(apply))
 
 
 def _gist(error: Exception) -> str:
@@ -208,36 +242,54 @@ def _read_expression(code: str, formula: Formula) -> set[str]:
             return False
         return node.attr in NUMPY_EXTRAS or isinstance(vars(np).get(node.attr), np.ufunc)
 
-    def visit(node: ast.AST, reach: int, hidden: bool, categorical: bool = False) -> None:
-        """`hidden` says that a missing value of this node would not make the factor missing."""
+    def visit(node: ast.AST, lags: set[int], hidden: bool, categorical: bool = False) -> None:
+        """The node is used at these `lags`. If `hidden`, a missing value of it would not make the factor missing."""
         if isinstance(node, ast.Name):
             name = quoted.get(node.id, node.id)
             formula.variables[name] = formula.variables.get(name, True) and categorical
             if hidden:
-                formula.needs.setdefault(code, set()).add((name, reach))
+                formula.needs.setdefault(code, set()).update((name, lag) for lag in lags)
             names.add(name.casefold())
-            formula.reach = max(formula.reach, reach)
+            formula.reach, formula.ahead = max(formula.reach, *lags), max(formula.ahead, -min(lags))
         elif isinstance(node, ast.Call):
             function = ast.unparse(node.func)
             if function not in TRANSFORMS and not from_numpy(node.func):
                 raise refuse(f"{function}()")
             arguments = [*node.args, *(keyword.value for keyword in node.keywords)]
-            if function == "lag":
-                k = getattr(arguments[1], "value", None) if len(arguments) > 1 else 1
-                if type(k) is not int:
-                    raise BreakTestError(f"The lag in {ast.unparse(node)} must be a whole number, 0 or more.")
-                reach += k
+            formula.learns |= function in LEARNED
+            if function in SHIFTS:
+                lags = {lag + shift for lag in lags for shift in _shifts(function, node, arguments)}
             for place, argument in enumerate(arguments):
+                if function == "C" and place and (settings := _contrast_settings(argument)) is not None:
+                    for setting in settings:
+                        visit(setting, lags, hidden)
+                    continue
                 hides = hidden or bool(DECIDING.fullmatch(function)) or (function, place) == ("np.where", 0)
-                visit(argument, reach, hides and function not in ASKING, function == "C")
+                visit(argument, lags, hides and function not in ASKING, function == "C")
         elif isinstance(node, SYNTAX):
             for child in ast.iter_child_nodes(node):
-                visit(child, reach, hidden or isinstance(node, ast.Compare))
+                visit(child, lags, hidden or isinstance(node, ast.Compare))
         elif not (isinstance(node, OPERATORS) or from_numpy(node)):
             raise refuse(ast.unparse(node))
 
     try:
-        visit(ast.parse(re.sub(r"`[^`]*`", lambda _: next(aliases), code).strip(), mode="eval").body, 0, False)
+        visit(ast.parse(re.sub(r"`[^`]*`", lambda _: next(aliases), code).strip(), mode="eval").body, {0}, False)
     except SyntaxError:
         raise BreakTestError(f"The formula {formula.text!r} cannot be read at {code!r}.") from None
     return names
+
+
+def _shifts(function: str, call: ast.Call, arguments: list[ast.expr]) -> set[int]:
+    """The lags at which lag(), lead() or diff() takes its series. A lead is a negative lag."""
+    periods = ast.unparse(arguments[1]) if len(arguments) > 1 else "1"
+    if not re.fullmatch(r"[1-9]\d{0,8}" if function == "diff" else r"-?\d{1,9}", periods):
+        least = ", 1 or more" * (function == "diff")
+        raise BreakTestError(f"The number of periods in {ast.unparse(call)} must be a whole number{least}.")
+    return {"lag": {int(periods)}, "lead": {-int(periods)}, "diff": {0, int(periods)}}[function]
+
+
+def _contrast_settings(node: ast.expr) -> list[ast.AST] | None:
+    """The arguments of a coding such as Sum or Treatment("a"); None if the node is no coding."""
+    if isinstance(node, ast.Call):
+        return [*node.args, *node.keywords] if CONTRASTS.fullmatch(ast.unparse(node.func)) else None
+    return [] if CONTRASTS.fullmatch(ast.unparse(node)) else None

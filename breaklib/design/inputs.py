@@ -1,8 +1,8 @@
 """Read `y`, `x`, `fixed`, `data`, `ar`, `lags` and `weights` into series on one timeline."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import compress
 from numbers import Integral
 from typing import Any
 
@@ -11,6 +11,7 @@ import pandas as pd
 
 from breaklib.core.words import distinct, join
 from breaklib.design.align import align
+from breaklib.design.calendar import calendar_kind, filled
 from breaklib.design.columns import as_frame, items_of, matching, to_columns
 from breaklib.design.deterministic import Deterministic, read_deterministic, switch
 from breaklib.design.fitted import Fitted, is_model, read_fitted
@@ -29,7 +30,8 @@ CONSTANT_NAMES = ("const", "constant", "intercept")
 class Inputs:
     """The model before its rows are chosen. `terms` leaves out the constant, the lags of y and `deterministic`.
 
-    `ar` lists the lags of y, or names the criterion that will choose them.
+    `ar` lists the lags of y, or names the criterion that will choose them. `history` are the asked rows that it may
+    learn from.
     """
 
     timeline: Timeline
@@ -41,6 +43,7 @@ class Inputs:
     ar_fixed: bool
     deterministic: Deterministic
     weights: Column | None
+    history: range
 
 
 def lag_list(name: str, value: Any, least: int) -> list[int] | range:
@@ -83,6 +86,7 @@ def read_inputs(
     weights: Any,
     start: Any,
     end: Any,
+    since: Any,
     remarks: Remarks,
 ) -> Inputs:
     constant = switch("constant", constant, "fixed")
@@ -103,13 +107,17 @@ def read_inputs(
         given = _Given([_response(y, frame), *_gather(x_items, "x", frame)], constant, orders)
 
     stable = _gather([item for item in fixed_items if not isinstance(item, str)], "fixed", frame)
-    named = _named_columns(names, x_items, frame)
+    named = _named_columns(names, x_items, frame, given)
     groups = [given.columns, stable, [*named.values()], _weights(weights, given.weights, frame)]
     timeline, (columns, stable, extra, known) = _on_one_timeline(groups, frame, remarks)
     asked = row_range(timeline, start, end)
+    first_new = None if since is None else timeline.locate(since, "since")[0]
+    if first_new is not None and first_new not in asked[1:]:
+        first_new = None
     deterministic = read_deterministic(trend, seasons, period, timeline, _origin(columns[0], timeline, asked))
+    columns, extra = (filled(group, timeline, deterministic.origin) for group in (columns, extra))
     if given.formula is not None:
-        columns = _evaluated(given.formula, columns, timeline, asked, lags, remarks)
+        columns = _evaluated(given.formula, columns, timeline, asked, first_new, lags, remarks)
     given, more, ar_fixed = _hold_fixed(
         replace(given, columns=columns), names, dict(zip(named, extra, strict=True)), frame
     )
@@ -117,12 +125,21 @@ def read_inputs(
     if not isinstance(given.ar, str) and given.ar:
         _check_reach("ar", given.ar, timeline)
     response, *regressors = given.columns
-    columns = _told_apart(response, regressors + [replace(column, fixed=True) for column in stable + more])
+    response, columns = _told_apart(response, regressors + [replace(column, fixed=True) for column in stable + more])
     terms = _lagged(columns[: len(regressors)], columns[len(regressors) :], lags, timeline)
     if given.trend_fixed:
         deterministic = replace(deterministic, trend="fixed")
     return Inputs(
-        timeline, asked, response, terms, given.constant, given.ar, ar_fixed, deterministic, next(iter(known), None)
+        timeline=timeline,
+        asked=asked,
+        y=response,
+        terms=terms,
+        constant=given.constant,
+        ar=given.ar,
+        ar_fixed=ar_fixed,
+        deterministic=deterministic,
+        weights=next(iter(known), None),
+        history=range(asked.start, first_new or asked.stop),
     )
 
 
@@ -166,13 +183,27 @@ def _from_formula(
     return _Given(formula.columns(frame), _own_constant(constant, formula.intercept, "formula"), ar, formula)
 
 
-def _named_columns(names: list[str], x_items: list[Any], frame: pd.DataFrame | None) -> dict[str, Column]:
-    """The columns of the data that the names in fixed= may refer to."""
-    named = {name: to_columns(name, "fixed", frame)[0] for name in names if frame is not None and matching(frame, name)}
+def _named_columns(
+    names: list[str], x_items: list[Any], frame: pd.DataFrame | None, given: _Given
+) -> dict[str, Column]:
+    """The columns of the data that the names in fixed= may refer to. A formula's categories can only be its terms."""
+    if frame is None:
+        return {}
+    categories = [column.name for column in given.columns if column.levels is not None and _is_text(column.levels)]
+    named = {
+        name: to_columns(name, "fixed", frame)[0]
+        for name in names
+        if (matching(frame, name) and not matching(categories, name))
+        or calendar_kind(frame, name) not in (None, "trend")
+    }
     explicit = [item for item in x_items if isinstance(item, str)]
     if both := [name for name in named if matching(explicit, name)]:
         raise BreakTestError(f"{join(both)} is in both x= (--x) and fixed= (--fixed). Give it in only one of them.")
     return named
+
+
+def _is_text(levels: pd.Index) -> bool:
+    return not pd.api.types.is_numeric_dtype(levels)
 
 
 def _on_one_timeline(
@@ -187,11 +218,17 @@ def _on_one_timeline(
 
 
 def _evaluated(
-    formula: Formula, variables: list[Column], timeline: Timeline, asked: range, lags: Any, remarks: Remarks
+    formula: Formula,
+    variables: list[Column],
+    timeline: Timeline,
+    asked: range,
+    since: int | None,
+    lags: Any,
+    remarks: Remarks,
 ) -> list[Column]:
     values = lags.values() if isinstance(lags, Mapping) else [0 if lags is None else lags]
-    lead = max((lag_list("lags", value, 0)[-1] for value in values), default=0)
-    columns = formula.evaluate(variables, timeline, asked, lead)
+    longest = max((lag_list("lags", value, 0)[-1] for value in values), default=0)
+    columns = formula.evaluate(variables, timeline, formula.rows(asked, longest, len(timeline)), since)
     if formula.feedback:
         remarks.notes.append(
             f"The bootstrap regenerates only plain lags of {columns[0].name}, so it keeps "
@@ -255,21 +292,33 @@ def _gather(items: list[Any], role: str, frame: pd.DataFrame | None) -> list[Col
     ]
 
 
-def _told_apart(y: Column, columns: list[Column]) -> list[Column]:
-    """Different series under one name, as shift() leaves them, get different names."""
-    other = [not np.array_equal(column.values, y.values, equal_nan=True) for column in columns]
-    names = iter(distinct([y.name, *(column.name for column in compress(columns, other))])[1:])
-    return [replace(c, name=next(names)) if differs else c for c, differs in zip(columns, other, strict=True)]
+def _told_apart(y: Column, columns: list[Column]) -> tuple[Column, list[Column]]:
+    """Different series under one name, as shift() and arithmetic leave them, get different names.
+
+    The first regressor of a name keeps it, since results are looked up by those names.
+    """
+    others = [c for c in columns if c.name != y.name or not np.array_equal(c.values, y.values, equal_nan=True)]
+    names = dict(zip(others, distinct(column.name for column in others), strict=True))
+    if y.name in names.values():
+        y = replace(y, name=f"{y.name} (y)")
+    return y, [replace(column, name=names.get(column, y.name)) for column in columns]
 
 
 def _called(columns: list[Column], name: str) -> list[Column]:
-    """The columns of that name, or of the formula term of that name."""
+    """The columns of that name, or of the formula term of that name. Failing those, "month" names C(month)."""
 
-    def tight(text: str | None) -> str:
-        return "".join((text or "~").split())
+    def tight(text: str) -> str:
+        return "".join(text.split())
 
-    found = matching([tight(text) for column in columns for text in (column.name, column.group)], tight(name))
-    return [column for column in columns if tight(column.name) in found or tight(column.group) in found]
+    def categories(column: Column) -> list[str]:
+        """The term and the variable, if the column is a dummy such as C(month, Sum)[S.2]."""
+        found = re.fullmatch(r"(C\(`?([^,`():]+)`?(?:,[^:]*)?\)|[^\[(:]+)\[[^\]]*\]", column.name)
+        return [*filter(None, found.groups())] if found else []
+
+    for spellings in ([[c.name, c.group or c.name] for c in columns], [categories(column) for column in columns]):
+        if found := set(matching([tight(text) for texts in spellings for text in texts], tight(name))):
+            return [c for c, texts in zip(columns, spellings, strict=True) if found & set(map(tight, texts))]
+    return []
 
 
 def _check_reach(name: str, lags: list[int] | range, timeline: Timeline) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from breaklib.core.words import join, lags_of
 from breaklib.design.regression import Regression
+from breaklib.design.seasons import Cycle
 from breaklib.design.timeline import Timeline
 from breaklib.options import Floats, Ints
 
@@ -28,6 +29,8 @@ class Column:
         The categories of a formula's categorical variable; `values` then holds their codes.
     group : str or None
         The formula term, if the series is one of several columns that the term makes.
+    calendar : str or None
+        Which of `calendar.KINDS` the series is, if it comes from the rows' order or dates.
     """
 
     name: str
@@ -36,6 +39,7 @@ class Column:
     fixed: bool = False
     levels: pd.Index | None = None
     group: str | None = None
+    calendar: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +88,8 @@ class Model:
         trend and the seasons.
     ar_lags : tuple of int
         The lags of y that `ar` put in the model.
+    cycle : Cycle or None
+        The seasons that the dates or `period` give, whether or not the model has dummies for them.
     """
 
     regression: Regression
@@ -98,6 +104,7 @@ class Model:
     origin: tuple[Timeline, Ints] | None = field(default=None, kw_only=True)
     variables: tuple[str, ...] = field(default=(), kw_only=True)
     ar_lags: tuple[int, ...] = field(default=(), kw_only=True)
+    cycle: Cycle | None = field(default=None, kw_only=True)
 
     @property
     def labels(self) -> pd.Index:
@@ -124,6 +131,11 @@ class Model:
         """False without seasonal dummies, True if they are fixed, and "breaking" if not. They may be the user's own."""
         columns = self.regression.season_columns
         return "breaking" if (columns < self.regression.p).any() else bool(len(columns))
+
+    @property
+    def row_seasons(self) -> Ints | None:
+        """The season of each row, counted from 0; None if there is no `cycle`."""
+        return None if self.cycle is None else self.cycle.seasons(self.timeline)
 
     @property
     def groups(self) -> dict[str, Ints]:

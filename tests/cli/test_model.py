@@ -7,6 +7,7 @@ from pandas.testing import assert_series_equal
 
 from breaklib.cli.columns import variables
 from breaklib.cli.model import MODEL_OPTIONS, add_command, add_term_options, given
+from breaklib.design import build_design
 
 
 def parse(flags, *trends, **options):
@@ -40,3 +41,9 @@ def test_the_weights_are_neither_y_nor_turned_into_growth(frame):
     found = variables(levels, parse("--weights RATE --growth", weights=True))
     assert (found["y"], found["weights"]) == ("oil growth", "rate")
     assert_series_equal(found["data"].rate, levels.rate)
+
+
+@pytest.mark.parametrize("flags", ["--y oil --x year", "--formula oil~year", "--formula oil~trend --growth"])
+def test_the_dates_may_be_a_regressor(frame, flags):
+    levels = frame.abs().rename_axis("year")
+    assert build_design(**variables(levels, parse(flags))).regression.trend_column == 1

@@ -196,3 +196,9 @@ def test_dates_beyond_the_reach_of_nanoseconds_bound_the_sample_and_the_search(y
     design = build_design(y, start=dates[10], end=dates[89], window=(dates[29], dates[69]))
     assert_array_equal(design.regression.y, y.iloc[10:90])
     assert_array_equal(design.splits, np.arange(20, 61))
+
+
+def test_a_regressor_keeps_the_name_that_y_shares(frame):
+    design = build_design((frame.oil + frame.Growth).rename("oil"), frame[["oil", "rate"]], ar=1)
+    assert design.x_names == ("const", "oil (y).L1", "oil", "rate")
+    assert list(design.groups) == ["oil (y)", "oil", "rate"]

@@ -10,7 +10,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.tsa.ar_model import AutoReg
 
-from breaklib import BreakTestError
+from breaklib import BreakTestError, find_breaks
 from breaklib.design import Regression, build_design, build_model
 
 
@@ -164,3 +164,8 @@ def test_a_pickle_without_the_newer_fields_opens():
     for name in ("trend_column", "period", "season_columns", "known_weights"):
         del vars(old)[name]
     assert pickle.loads(pickle.dumps(old)).season_columns.tolist() == []
+
+
+def test_weights_given_as_the_weighting_are_sent_to_their_argument(frame):
+    with pytest.raises(BreakTestError, match=r"^weighting=<Series> is not known.*go in weights=\.$"):
+        find_breaks(frame.Growth, weighting=frame.oil)
