@@ -1,120 +1,158 @@
-"""How functions are compiled: kernels, which only compiled code calls, and entry points, which are cached on disk."""
+"""How functions are compiled: kernels, which only compiled code calls, and entry points, which only Python calls.
+
+Only numba's documented interface is used, so that a new version of it is unlikely to break the package.
+"""
 
 import gc
 import hashlib
 import inspect
+import pickle
+import signal
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import AbstractContextManager
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba import config, njit
-from numba.core import codegen, compiler, event
+from numba import config, njit, typeof
+from numba.core import event
+from numba.extending import register_jitable
 
 Compiler = Callable[[Callable[..., Any]], Any]
 
+ONCE = "This happens once and takes a moment."
+EVERY_RUN = "With nowhere to keep the code, every run does this. Set NUMBA_CACHE_DIR to a writable folder."
+
+kernel: Compiler = register_jitable(error_model="numpy")
+# A plain kernel is merged into its callers, which spares them counting references to the arrays that they pass.
+plain_kernel: Compiler = register_jitable(error_model="numpy", forceinline=True)
+summing_kernel: Compiler = register_jitable(error_model="numpy", forceinline=True, fastmath={"reassoc", "contract"})
+
+_OPTIONS: Any = {"nogil": True, "error_model": "numpy"}
 _compiling = threading.Lock()
 
 
-class _KernelLibrary(codegen.JITCodeLibrary):
-    """A kernel's code, left for the entry point that takes it in to optimise and to turn into machine code.
+class EntryPoint:
+    """A compiled function that releases the GIL and is cached on disk. It takes its arguments by position."""
 
-    numba does both again at each level of calls, which doubles the time to compile, and has no option against it.
-    """
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)).parent)}"
+        try:
+            self._dispatcher, self._notice = njit(function, cache=True, **_OPTIONS), ONCE
+        except RuntimeError:  # numba finds no writable folder
+            self._dispatcher, self._notice = njit(function, **_OPTIONS), EVERY_RUN
+        self._ready: set[object] = set()
 
-    def _optimize_functions(self, ll_module: Any) -> None:
-        pass
+    def __call__(self, *arguments: Any) -> Any:
+        # All that decides an argument's numba type, and far quicker to find than the type itself.
+        kinds = tuple([(a.dtype, a.ndim, a.flags.num) if isinstance(a, np.ndarray) else type(a) for a in arguments])
+        if kinds not in self._ready:
+            self._load(tuple(map(typeof, arguments)))
+            self._ready.add(kinds)
+        return self._dispatcher(*arguments)
 
-    def _optimize_final_module(self) -> None:
-        library: Any = self
-        library._finalized = True
-        library._get_module_for_linking()  # keeps a copy for callers
-        for function in library._final_module.functions:
-            if not function.is_declaration:
-                function.linkage = "available_externally"
+    def prepare(self, signature: str) -> None:
+        if signature not in self._ready:
+            self._load(signature)
+            self._ready.add(signature)
 
-
-class _KernelPipeline(compiler.Compiler):
-    def define_pipelines(self) -> Any:
-        state: Any = self.state
-        state.library = _KernelLibrary(state.targetctx.codegen(), "kernel")
-        return super().define_pipelines()
-
-
-def _kernel(**options: Any) -> Compiler:
-    wrappers: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return njit(pipeline_class=_KernelPipeline, error_model="numpy", **wrappers, **options)
-
-
-kernel = _kernel(_nrt=True)
-# A plain kernel is spared the cost of counting references. So it may neither make an array nor take one from a kernel
-# that does: nothing would free it.
-plain_kernel = _kernel(_nrt=False)
-summing_kernel = _kernel(_nrt=False, fastmath={"reassoc", "contract"})
-
-
-def entry_point(function: Callable[..., Any], allocates: bool = True) -> Any:
-    """Decorate a function that Python calls and that calls kernels. It releases the GIL.
-
-    Its kernels and their constants must lie in its own folder or in `core`. numba watches only the function's own
-    file, so the name under which it is cached gets a digest of both folders.
-    """
-    if getattr(config, "DISABLE_JIT", False):
-        return np.errstate(all="ignore")(function)
-    folders = Path(inspect.getfile(function)).parent, Path(__file__).parent
-    sources = b"".join(file.read_bytes() for folder in folders for file in sorted(folder.glob("*.py")))
-    function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:16]}"
-    options: Any = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
-    try:
-        return njit(function, cache=True, **options)
-    except RuntimeError:  # no folder is writable: compile in every run
-        return njit(function, **options)
+    def _load(self, signature: Any) -> None:
+        """Take the code for `signature` from the cache, or compile it with a notice."""
+        notice = event.install_listener("numba:compile", _AtStart(lambda: _announce(self._notice)))
+        with _compiling, _orderly_interrupts(), _no_collection(), notice:
+            try:
+                self._dispatcher.compile(signature)
+            except (pickle.UnpicklingError, EOFError):  # a file of the cache is cut short
+                self._dispatcher.recompile()  # empties this function's cache
+                self._dispatcher.compile(signature)
+            except OSError:  # the cache cannot be read, or its disk is full
+                self._dispatcher, self._notice = njit(self._dispatcher.py_func, **_OPTIONS), EVERY_RUN
+                self._dispatcher.compile(signature)
 
 
-def loop(function: Callable[..., Any]) -> Any:
-    """An `entry_point` that makes no array. It counts no references, which compiles much faster."""
-    return entry_point(function, allocates=False)
+def entry_point(function: Callable[..., Any]) -> Any:
+    """Decorate a function that Python calls. Its kernels and their constants must lie in its folder or in `core`."""
+    return np.errstate(all="ignore")(function) if getattr(config, "DISABLE_JIT", False) else EntryPoint(function)
+
+
+loop = entry_point
 
 
 def announcing() -> AbstractContextManager[None]:
-    """A block within which compiling anything gives the notice."""
-    return event.install_listener("numba:compile", _Notice(None))
+    """Does nothing: each entry point gives the notice itself."""
+    return nullcontext()
 
 
 def compiled(entry: Any, arguments: str) -> Any:
-    """An entry point, loaded from the cache or compiled with a notice. Call this before threads share it.
+    """An entry point, made ready in this thread, which can hear Ctrl-C, before others share it.
 
     `arguments` lists its types as numba writes them, such as "float64[:, ::1], int64, boolean".
     """
-    with _compiling:
-        if not getattr(entry, "signatures", True):  # with NUMBA_DISABLE_JIT set, it is a plain function
-            collecting = gc.isenabled()
-            gc.disable()  # a tenth of the time would go to looking through the compiler's objects
-            try:
-                with event.install_listener("numba:compile", _Notice(entry)):
-                    entry.compile(f"({arguments},)")
-            finally:
-                if collecting:
-                    gc.enable()
+    if isinstance(entry, EntryPoint):
+        entry.prepare(f"({arguments},)")
     return entry
 
 
-class _Notice(event.Listener):
-    def __init__(self, entry: Any) -> None:
-        self.entry = entry
+@cache
+def _digest(folder: Path) -> str:
+    """A digest of `folder` and of `core`, for an entry point's name in the cache: numba watches only its own file."""
+    files = [file for each in (folder, Path(__file__).parent) for file in sorted(each.glob("*.py"))]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
+
+
+@cache
+def _announce(notice: str) -> None:
+    print(f"breaklib: compiling for this machine. {notice}", file=sys.stderr)
+
+
+class _AtStart(event.Listener):
+    """Calls `action` whenever a step of numba's starts in the thread that made this listener."""
+
+    def __init__(self, action: Callable[[], None]) -> None:
+        self.action, self.thread = action, threading.current_thread()
 
     def on_start(self, happening: Any) -> None:
-        if self.entry in (None, happening.data["dispatcher"]):
-            _announce()
+        if threading.current_thread() is self.thread:
+            self.action()
 
     def on_end(self, happening: Any) -> None:
         pass
 
 
-@cache
-def _announce() -> None:
-    print("breaklib: compiling for this machine. This happens once and takes a moment.", file=sys.stderr)
+@contextmanager
+def _orderly_interrupts() -> Iterator[None]:
+    """Hold Ctrl-C until the compiler's next pass. Raised while LLVM calls Python, it is lost and spoils the code."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    heard: list[int] = []
+
+    def stop_if_heard() -> None:
+        if heard:
+            heard.clear()
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, lambda number, frame: heard.append(number))
+    try:
+        with event.install_listener("numba:run_pass", _AtStart(stop_if_heard)):
+            yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    stop_if_heard()
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Pause the garbage collector, which would spend a tenth of the time looking through the compiler's objects."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()

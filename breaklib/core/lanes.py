@@ -11,18 +11,27 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import config, types
-from numba.core.cgutils import get_or_insert_function
-from numba.core.registry import cpu_target
-from numba.core.typing import templates
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from breaklib.core.compiling import kernel, plain_kernel
 from breaklib.options import Floats
 
+
+def _has_wide_registers() -> bool:
+    """Whether numba compiles for AVX-512: the processor has it, or NUMBA_CPU_FEATURES says so."""
+    settings: Any = config
+    if settings.CPU_FEATURES is not None:
+        return "+avx512f" in settings.CPU_FEATURES
+    try:
+        return bool(settings.ENABLE_AVX and binding.get_host_cpu_features().get("avx512f"))
+    except RuntimeError:  # LLVM cannot ask this processor
+        return False
+
+
 # Two registers' worth, which leaves room for a tile of six running sums.
-LANES = 16 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 8
+LANES = 16 if _has_wide_registers() else 8
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
@@ -67,7 +76,7 @@ def _as_vector(builder: Any, value: Any) -> Any:
 
 
 def _call(builder: Any, name: str, value: Any) -> Any:
-    function = get_or_insert_function(builder.module, ir.FunctionType(VECTOR, [VECTOR]), f"llvm.{name}.v{LANES}f64")
+    function = builder.module.declare_intrinsic(f"llvm.{name}.v{LANES}f64", fnty=ir.FunctionType(VECTOR, [VECTOR]))
     return builder.call(function, [value])
 
 
@@ -122,14 +131,17 @@ def if_less(typing_context: Any, left: Any, right: Any, then: Any, otherwise: An
 
 
 def _define(symbol: Any, instruction: str) -> None:
-    """Arithmetic as numba's own is declared. An `overload` would compile a function for each pair of types."""
+    """Let `symbol` work on lanes and floats. An `overload` would compile a function for each pair of types."""
     pairs = [(lanes, lanes), (lanes, types.float64), (types.float64, lanes)]
+
+    def signature_for(left: Any, right: Any) -> Any:
+        pair = tuple(types.float64 if isinstance(each, types.Integer | types.Float) else each for each in (left, right))
+        return lanes(*pair) if pair in pairs else None
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return getattr(builder, instruction)(*(_as_vector(builder, arg) for arg in args), flags=["contract"])
 
-    cases = {"cases": [lanes(*pair) for pair in pairs]}
-    templates.infer_global(symbol)(type(f"Lanes_{instruction}", (templates.ConcreteTemplate,), cases))
+    type_callable(symbol)(lambda context: signature_for)
     for pair in pairs:
         lower_builtin(symbol, *pair)(generate)
 

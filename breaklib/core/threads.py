@@ -4,9 +4,10 @@ Each thread has a pulse, an integer array that it shares with the calling thread
 to pulse[0], and returns as soon as it finds pulse[1] nonzero. Compiled code can do both without the GIL.
 """
 
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import cache
 from typing import Any
@@ -39,9 +40,31 @@ def _blas() -> Any:
     return ThreadpoolController()
 
 
+class _SharedLimit:
+    """BLAS has one count of threads for the whole process: the first block lowers it, and the last restores it."""
+
+    def __init__(self) -> None:
+        self._lock, self._blocks, self._limit = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._blocks:
+                self._limit.enter_context(_blas().limit(limits=1, user_api="blas"))
+            self._blocks += 1
+
+    def __exit__(self, *exception: object) -> None:
+        with self._lock:
+            self._blocks -= 1
+            if not self._blocks:
+                self._limit.close()
+
+
+_one_blas_thread = _SharedLimit()
+
+
 def one_blas_thread() -> AbstractContextManager[object]:
     """Within this block numpy's products use one thread, so that no digit depends on how many there are."""
-    return _blas().limit(limits=1, user_api="blas")
+    return _one_blas_thread
 
 
 def run_in_threads(
