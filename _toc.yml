@@ -36,6 +36,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/installing
+      - file: book/reference/upgrading
       - file: book/reference/functions
       - file: book/reference/laws
       - file: book/reference/command-line

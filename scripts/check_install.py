@@ -1,7 +1,7 @@
 """Install breaklib as a user would, in a new environment outside the checkout, and use it there.
 
     python scripts/check_install.py wheel                  from a built wheel
-    python scripts/check_install.py git                    from the last commit, by a git URL
+    python scripts/check_install.py git                    from the last commit, by a git URL, as an upgrade
     python scripts/check_install.py oldest --tests         with the oldest dependencies that pyproject.toml allows
     python3.13 scripts/check_install.py pinned --tests     with all of requirements.txt, under another Python
 
@@ -21,6 +21,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PINS = ROOT / "requirements.txt"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+OLD_RELEASE = "5ba07b0"  # It has no `breaklib find`, so nothing below works unless it is replaced.
+# Old libraries differ most in the memory that they need.
+LONG_SAMPLE = """
+import numpy as np, breaklib
+rows = 250_000
+y = np.random.default_rng(0).normal(size=rows) + (np.arange(rows) >= 100_000)
+result = breaklib.find_breaks(y, max_breaks=1, draws=19)
+assert str(result) and result.to_latex() and result.count == 1
+"""
 CONTENTS = """
 import importlib.resources, importlib.util, sys
 import breaklib
@@ -66,12 +75,15 @@ def check(way, folder, tests):
     pip = tools / "python", "-m", "pip", "-q", "--disable-pip-version-check"
     run(sys.executable, "-m", "venv", tools.parent, cwd=folder)
     if way == "git":
-        run(*pip, "install", f"git+{ROOT.as_uri()}", cwd=folder)
+        run(*pip, "install", "--no-deps", f"git+{ROOT.as_uri()}@{OLD_RELEASE}", cwd=folder)
+        run(*pip, "install", "--upgrade", f"git+{ROOT.as_uri()}", cwd=folder)
     else:
         run(*pip, "wheel", "--no-deps", ROOT, cwd=folder)
         versions = {"wheel": ["-c", PINS], "pinned": ["-r", PINS], "oldest": oldest(PROJECT["dependencies"])}[way]
         run(*pip, "install", *folder.glob("*.whl"), *versions, cwd=folder)
     use(tools, folder)
+    if way == "oldest":
+        run(tools / "python", "-", cwd=folder, input=LONG_SAMPLE)
     if tests:
         extras = [name for extra, names in PROJECT["optional-dependencies"].items() for name in names]
         if way == "oldest":  # The tools that build and test the book may be of any version.

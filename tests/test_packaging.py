@@ -1,7 +1,10 @@
 """The files that repeat something from pyproject.toml keep in step with it."""
 
+import ast
 import re
+import sys
 import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
@@ -11,6 +14,7 @@ from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 import breaklib
+from scripts.check_install import oldest
 from scripts.setup_env import EXTRAS, NEWEST_PINNED, R_PACKAGES
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -47,3 +51,22 @@ def test_set_up_without_the_pins_takes_every_extra():
 def test_the_citation_is_of_this_version():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
     assert (citation["version"], citation["license"]) == (breaklib.__version__, PROJECT["license"])
+
+
+def test_every_library_that_the_package_imports_is_declared():
+    imported = set()
+    for file in ROOT.glob("breaklib/**/*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                imported |= {(getattr(node, "module", None) or alias.name).split(".")[0] for alias in node.names}
+    listed = sum(PROJECT["optional-dependencies"].values(), PROJECT["dependencies"])
+    declared = {canonicalize_name(Requirement(each).name) for each in listed}
+    sources = packages_distributions()
+    libraries = imported - sys.stdlib_module_names - {"breaklib"}
+    assert {"numba", "llvmlite"} <= libraries
+    assert [name for name in libraries if not declared & set(map(canonicalize_name, sources.get(name, [name])))] == []
+
+
+def test_every_dependency_has_a_lowest_version_to_try():
+    assert [pin for pin in oldest(PROJECT["dependencies"]) if not re.fullmatch(r"[\w-]+==[\d.]+", pin)] == []
+    assert "check_install.py oldest" in (ROOT / ".ci/run").read_text()
