@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any, Literal, get_args
 
@@ -15,20 +15,20 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 Covariance = Literal["hc0", "homoskedastic", "lm", "hc3"]
-Method = Literal["calibrated", "paper"]
+Method = Literal["calibrated", "paper", "repaired"]
 Kernel = Literal["bartlett", "sharp"]
 OmegaResiduals = Literal["split", "null"]
 Errors = Literal["auto", "uncorrelated", "correlated"]
 Weighting = Literal["auto", "none"]
-TestName = Literal["ExpH", "ExpZ", "supW", "expW", "aveW"]
+TestName = Literal["ExpH", "ExpZ", "supW", "expW", "aveW", "ExpR"]
 Trim = float | Sequence[float]
 Weights = Callable[[Floats], ArrayLike] | ArrayLike | None
 
-TESTS: tuple[TestName, ...] = get_args(TestName)
-HEADLINE: TestName = "ExpH"  # the test whose statistic and p-value are the result's
+# The rows of a result's table, with its headline first.
+TESTS: tuple[TestName, ...] = ("ExpH", "ExpZ", "supW", "expW", "aveW")
+REPAIRED_TESTS: tuple[TestName, ...] = ("ExpR", "supW", "expW", "aveW")
 
-# What every stored result and checkpoint holds. A test or a setting that is added later is optional in them.
-FIRST_TESTS: tuple[TestName, ...] = ("ExpH", "ExpZ", "supW", "expW", "aveW")
+# What every stored result and checkpoint holds. A setting that is added later is optional in them.
 FIRST_SETTINGS = ("cov", "c", "method", "draws", "seed", "kernel", "bandwidth", "omega_residuals")
 
 
@@ -36,6 +36,11 @@ def shown(value: Any) -> str:
     """An option's value in a message. A series or an array goes by its type."""
     text = repr(value)
     return text if isinstance(value, str) or (len(text) <= 40 and "\n" not in text) else f"<{type(value).__name__}>"
+
+
+def default_c(test: TestName) -> float:
+    """ExpR is the log of the mean of exp(R) unless told otherwise. The other tests take their path's maximum."""
+    return math.sqrt(2) if test == "ExpR" else math.inf
 
 
 def check_choice(name: str, value: Any, choices: Any) -> None:
@@ -96,8 +101,29 @@ class Settings:
         # Plain Python numbers, so that settings given as numpy scalars still save as JSON.
         object.__setattr__(self, "c", check_number("c", self.c, 0, math.inf))
         object.__setattr__(self, "bandwidth", check_number("bandwidth", self.bandwidth, 0, 1, above_low=True))
-        object.__setattr__(self, "draws", check_count("draws", self.draws, 1))
+        object.__setattr__(self, "draws", check_count("draws", self.draws, 0 if self.method == "repaired" else 1))
         object.__setattr__(self, "seed", check_count("seed", self.seed, 0))
+        if self.method == "repaired":
+            object.__setattr__(self, "draws", 0)
+            for name in ("kernel", "bandwidth", "omega_residuals"):
+                if getattr(self, name) != getattr(Settings, name):
+                    raise BreakTestError(f'{name} sets the divisor of ExpH, which method="repaired" does not use.')
+
+    @classmethod
+    def of(cls, c: float | None = None, **options: Any) -> "Settings":
+        """Settings in which `c` defaults to the method's own."""
+        settings = cls(**options)
+        return replace(settings, c=default_c(settings.headline) if c is None else c)
+
+    @property
+    def tests(self) -> tuple[TestName, ...]:
+        """The tests that the method reports."""
+        return REPAIRED_TESTS if self.method == "repaired" else TESTS
+
+    @property
+    def headline(self) -> TestName:
+        """The test whose statistic and p-value are the result's."""
+        return self.tests[0]
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ NOISE = np.random.default_rng(0).normal(size=200)
 
 
 def test_the_examples_in_the_docstrings_hold():
-    failed, tried = doctest.testmod(api)
+    failed, tried = doctest.testmod(api.wald)
     assert tried > 0
     assert failed == 0
 
@@ -29,8 +29,10 @@ def test_the_defaults_are_those_of_the_design_and_the_settings():
     def defaults(function):
         return {name: each.default for name, each in inspect.signature(function).parameters.items()}
 
-    assert defaults(breaklib.break_test) == defaults(build_design) | dataclasses.asdict(Settings()) | {"weights": None}
-    assert defaults(breaklib.wald_path) == defaults(build_design) | {"cov": "hc0"}
+    model = {name: value for name, value in defaults(build_design).items() if name != "check_size"}
+    assert defaults(breaklib.break_test) == model | dataclasses.asdict(Settings()) | {"weights": None, "c": None}
+    assert defaults(breaklib.wald_path) == model | {"cov": "hc0"}
+    assert Settings.of() == Settings()
 
 
 def test_the_parts_of_a_result_agree():

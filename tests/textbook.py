@@ -105,3 +105,39 @@ def random_regression(seed, nobs, p, fixed=0, ar=0):
     regressors = np.column_stack([np.ones(nobs), *lags, others[ar:]])
     lag_rows = np.maximum(np.arange(nobs)[:, None] - np.arange(1, ar + 1), -1)
     return Regression(y[ar:], regressors[:, :p], regressors[:, p:], np.arange(1, ar + 1), lag_rows)
+
+
+def steady_scores(y, x, fixed):
+    """The repaired test's scores, row by row and from the normal equations."""
+    nobs, reach = len(y), int(np.sqrt(len(y))) // 2
+
+    def local(values):
+        means = np.array([values[max(t - reach, 0) : t + reach + 1].mean() for t in range(nobs)])
+        return np.maximum(means, values.mean() / 100)
+
+    both = np.hstack([x, fixed])
+    weights = 1 / local((y - both @ np.linalg.solve(both.T @ both, both.T @ y)) ** 2)
+    residuals = y - both @ np.linalg.solve(both.T * weights @ both, both.T * weights @ y)
+    values, vectors = np.linalg.eigh(x.T * weights @ x)
+    white = x @ vectors / np.sqrt(values)
+    return white * (weights * residuals / np.sqrt(local(weights * (white**2).sum(axis=1))))[:, None]
+
+
+def repaired_path(scores, splits, step=1):
+    """The contrasts and their inner mean squares, from the T x T pairs in Chen and Qin's (2010) two-sample form."""
+    nobs, p = scores.shape
+    pairs = scores @ scores.T / np.mean(scores**2)
+    np.fill_diagonal(pairs, 0)
+
+    def contrast(a, k, b):
+        n, m = k - a, b - k
+        within = pairs[a:k, a:k].sum() / (n * (n - 1)) + pairs[k:b, k:b].sum() / (m * (m - 1))
+        # Sums of pairs over n - 1, m - 1 and n + m - 1 give this multiple of their statistic.
+        return (within - 2 * pairs[a:k, k:b].mean()) * n * m / (n + m - 1) / np.sqrt(2 * p)
+
+    def mean_square(k):
+        parts = [(a, t, b) for a, b in ((0, k), (k, nobs)) for t in range(a + 2, b - 1) if t % step == 0]
+        weights = [(t - a) * (b - t) / (b - a) for a, t, b in parts]
+        return np.average([contrast(*part) ** 2 for part in parts], weights=weights)
+
+    return np.array([contrast(0, k, nobs) for k in splits]), np.array([mean_square(k) for k in splits])

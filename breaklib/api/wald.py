@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from breaklib.api.calls import refusing_unknown_keywords, warn
 from breaklib.design import SplitModel, build_design
@@ -29,9 +30,9 @@ from breaklib.results.wald.assemble import to_record
 from breaklib.results.wald.record import WaldRecord
 from breaklib.results.wald.result import BreakTestResult
 from breaklib.wald.calibration import calibrate
-from breaklib.wald.inference import Outcome, run_test
-from breaklib.wald.screening import scan_usable
-from breaklib.wald.workload import check_size
+from breaklib.wald.inference import Outcome, run_repaired, run_test, scan
+from breaklib.wald.screening import scan_usable, screen
+from breaklib.wald.workload import check_shape, check_size
 
 
 @refusing_unknown_keywords
@@ -45,6 +46,9 @@ def break_test(
     lags: int | Sequence[int] | Mapping[str, Any] | None = None,
     fixed: Any = None,
     constant: bool | Literal["fixed"] = True,
+    trend: bool | Literal["fixed"] = False,
+    seasons: bool | Literal["breaking"] = False,
+    period: int | None = None,
     start: Any = None,
     end: Any = None,
     missing: Literal["raise", "drop"] = "raise",
@@ -52,7 +56,7 @@ def break_test(
     window: Any = None,
     at: Any = None,
     cov: Covariance = "hc0",
-    c: float = math.inf,
+    c: float | None = None,
     weights: Weights = None,
     method: Method = "calibrated",
     draws: int = 499,
@@ -87,6 +91,13 @@ def break_test(
         one of the regressors of a formula or a fitted model.
     constant : bool or "fixed"
         Add a constant, unless the regressors hold one. With "fixed" it does not break.
+    trend : bool or "fixed"
+        Add a linear trend. With "fixed" its slope does not break. The limit laws assume regressors without a
+        trend, so use the bootstrap p-values.
+    seasons : bool or "breaking"
+        Add centred seasonal dummies. They break only with "breaking".
+    period : int, optional
+        The number of seasons, where the dates do not give it.
     start, end : date or label, optional
         The first and last period of the dependent variable. Lags reach back before `start`.
     missing : "raise" or "drop"
@@ -100,17 +111,19 @@ def break_test(
     cov : "hc0", "homoskedastic", "lm" or "hc3"
         The covariance in the Wald statistics: Eicker-White from each split's residuals (the paper's); the
         variance SSR/T; Eicker-White from the residuals without a break; or corrected for leverage.
-    c : float
-        The size of break, from 0 to ``math.inf``, that ExpH and ExpZ aim at. 0 averages the path, which suits
-        small breaks; ``math.inf`` takes its maximum.
+    c : float, optional
+        The size of break, from 0 to ``math.inf``, that ExpH, ExpZ and ExpR aim at. 0 averages the path, which suits
+        small breaks; ``math.inf`` takes its maximum. The default is ``math.inf``, and sqrt(2) for ExpR.
     weights : callable or array, optional
-        The weight J of each split in ExpH and ExpZ: a function of the array of fractions k/T, or one number
-        for each split in the window. It is scaled to sum to one. The default is uniform. With
+        The weight J of each split in ExpH, ExpZ and ExpR: a function of the array of fractions k/T, or one
+        number for each split in the window. It is scaled to sum to one. The default is uniform. With
         ``c=math.inf`` all that matters is where it is zero.
-    method : "calibrated" or "paper"
-        Where the p-value comes from: the wild bootstrap, or the limit law as in the paper, which over-rejects.
+    method : "calibrated", "paper" or "repaired"
+        ExpH with a p-value from the wild bootstrap; ExpH with one from its limit law, as in the paper, which
+        over-rejects; or the repaired statistic ExpR with one from its limit law, which needs no bootstrap.
     draws : int
         The number of bootstrap samples. The bootstrap p-value is at least 1 / (draws + 1).
+        ``method="repaired"`` makes none, whatever this is, and accepts 0.
     seed : int
         One seed gives one result, whatever the number of threads.
     kernel : "bartlett" or "sharp"
@@ -123,7 +136,7 @@ def break_test(
     Returns
     -------
     BreakTestResult
-        ExpH and its p-value, four other tests, the dates on both sides of the break, a summary and plots.
+        ExpH (or ExpR) and its p-value, the other tests, the dates on both sides of the break, a summary and plots.
 
     Raises
     ------
@@ -159,6 +172,11 @@ def break_test(
     the data's statistic, over :math:`B + 1`. This calibration is breaklib's own and rests on simulation: the
     wild bootstrap need not reproduce the HLV factor. ``method="paper"`` uses the draws only for :math:`\bar Z^*`.
 
+    ``method="repaired"`` puts :math:`R(k)` in place of :math:`H(k)`. Its numerator contrasts the products of
+    different rows' scores on the two sides of the split. Its divisor is the root mean square of the same contrast
+    inside each regime, so :math:`\omega` cancels. It does not depend on `cov`. That it follows its limit law when
+    the scores come from residuals rests on simulation. It has almost no power if a regressor trends.
+
     The errors may be heteroskedastic but must be serially uncorrelated. If they are not, raise `ar`.
 
     Examples
@@ -179,20 +197,30 @@ def break_test(
     Andrews, D. W. K. and Ploberger, W. (1994). Optimal tests when a nuisance parameter is present only under the
     alternative. *Econometrica* 62, 1383-1414.
     """
-    settings = Settings(cov, c, method, draws, seed, kernel, bandwidth, omega_residuals)
     # fmt: off
+    settings = Settings.of(
+        c, cov=cov, method=method, draws=draws, seed=seed,
+        kernel=kernel, bandwidth=bandwidth, omega_residuals=omega_residuals,
+    )
     whole = build_design(
         y, x, data=data, ar=ar, max_ar=max_ar, lags=lags, fixed=fixed, constant=constant,
-        start=start, end=end, missing=missing, trim=trim, window=window, at=at,
+        trend=trend, seasons=seasons, period=period, start=start, end=end, missing=missing,
+        trim=trim, window=window, at=at, check_size=check_shape,
     )
     # fmt: on
-    if whole.known_date and (weights is not None or settings.c != math.inf):
+    if whole.known_date and (weights is not None or c not in (None, math.inf)):
         raise BreakTestError("c and weights average over dates, and a known date (at=) is only one. Leave them out.")
     check_size(whole.regression, len(whole.splits), [settings.cov], settings.draws)
     masses = weights_at(weights, whole.splits / whole.regression.nobs)
-    design, _ = scan_usable(whole, settings.cov)
-    masses = _on_usable_splits(masses, whole, design)
-    record = conclude(design, settings, masses, run_test(design.regression, design.splits, settings, masses))
+    wald, ssr = scan(whole.regression, whole.splits, settings.cov)
+    design = screen(whole, wald, ssr)
+    usable = np.isin(whole.splits, design.splits)
+    masses = _on_usable_splits(masses, usable)
+    if settings.method == "repaired":
+        outcome = run_repaired(design.regression, design.splits, wald[usable], ssr[usable], settings.c, masses)
+    else:
+        outcome = run_test(design.regression, design.splits, settings, masses)
+    record = conclude(design, settings, masses, outcome)
     warn(record.warnings)
     return BreakTestResult(record)
 
@@ -208,6 +236,9 @@ def wald_path(
     lags: int | Sequence[int] | Mapping[str, Any] | None = None,
     fixed: Any = None,
     constant: bool | Literal["fixed"] = True,
+    trend: bool | Literal["fixed"] = False,
+    seasons: bool | Literal["breaking"] = False,
+    period: int | None = None,
     start: Any = None,
     end: Any = None,
     missing: Literal["raise", "drop"] = "raise",
@@ -220,7 +251,7 @@ def wald_path(
 
     Parameters
     ----------
-    y, x, data, ar, max_ar, lags, fixed, constant, start, end, missing
+    y, x, data, ar, max_ar, lags, fixed, constant, trend, seasons, period, start, end, missing
         The regression and its sample, as in `break_test`.
     trim, window, at
         The splits, as in `break_test`.
@@ -257,7 +288,8 @@ def wald_path(
     # fmt: off
     whole = build_design(
         y, x, data=data, ar=ar, max_ar=max_ar, lags=lags, fixed=fixed, constant=constant,
-        start=start, end=end, missing=missing, trim=trim, window=window, at=at,
+        trend=trend, seasons=seasons, period=period, start=start, end=end, missing=missing,
+        trim=trim, window=window, at=at, check_size=check_shape,
     )
     # fmt: on
     design, wald = scan_usable(whole, cov)
@@ -272,10 +304,10 @@ def conclude(design: SplitModel, settings: Settings, weights: Floats | None, out
     return to_record(design, settings, weights, outcome, calibration, estimates)
 
 
-def _on_usable_splits(masses: Floats | None, whole: SplitModel, design: SplitModel) -> Floats | None:
+def _on_usable_splits(masses: Floats | None, usable: NDArray[np.bool_]) -> Floats | None:
     if masses is None:
         return None
-    kept = masses[np.isin(whole.splits, design.splits)]
+    kept = masses[usable]
     if not kept.any():
         raise BreakTestError("weights is zero at every split where the regression can be fitted. Spread it wider.")
     return kept / kept.sum()

@@ -4,7 +4,7 @@ import argparse
 from typing import Any, get_args
 
 from breaklib.cli import output, values
-from breaklib.cli.model import MODEL_OPTIONS, add_command, given
+from breaklib.cli.model import MODEL_OPTIONS, add_command, add_term_options, given
 from breaklib.cli.reading import add_file_options
 from breaklib.options import Covariance, Kernel, Method, OmegaResiduals, Settings
 
@@ -27,6 +27,7 @@ def add_parsers(subparsers: Any) -> None:
         EXAMPLES,
     )
     parser.set_defaults(run=run)
+    add_term_options(parser)
     add = parser.add_argument_group("the dates to search").add_argument
     add(
         "--trim",
@@ -43,11 +44,16 @@ def add_parsers(subparsers: Any) -> None:
     add(
         "--method",
         **values.one_of(*get_args(Method)),
-        help="p-value from the bootstrap (default) or the paper's limit law",
+        help="ExpH by the bootstrap (default) or by the paper's limit law; or the repaired ExpR, with no bootstrap",
     )
     add("--draws", metavar="N", type=values.whole, help=f"bootstrap samples (default {usual.draws})")
     add("--seed", metavar="N", type=values.whole, help=f"seed of the bootstrap (default {usual.seed})")
-    add("--c", metavar="C", type=values.number, help="from 0 (average over the dates) to inf (their maximum; default)")
+    add(
+        "--c",
+        metavar="C",
+        type=values.number,
+        help="from 0 (average over the dates) to inf (their maximum; default, but sqrt 2 for ExpR)",
+    )
     add("--kernel", **values.one_of(*get_args(Kernel)), help=f"kernel of the variance factor (default {usual.kernel})")
     add("--bandwidth", metavar="B", type=values.number, help=f"its share of the sample (default {usual.bandwidth:g})")
     add(

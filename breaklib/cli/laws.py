@@ -1,25 +1,30 @@
 """The commands `breaklib pvalue` and `breaklib critical-values`."""
 
 import argparse
-import math
 from typing import Any
 
 from breaklib.cli import values
 from breaklib.errors import BreakTestError
+from breaklib.options import TestName, choose, default_c
 
 _LAW_OPTIONS = ("trim", "c", "omega", "kernel", "bandwidth", "grid", "at")
 
 
 def _add_law_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--test", default="supW", metavar="NAME", help="supW (default), expW, aveW, ExpZ or ExpH")
+    add("--test", default="supW", metavar="NAME", help="supW (default), expW, aveW, ExpZ, ExpH or ExpR")
     add(
         "--trim",
         type=values.trim,
         metavar="F",
         help="fraction left out at each end (default 0.15), or FIRST,LAST searched",
     )
-    add("--c", type=float, metavar="C", help="ExpZ, ExpH, expW: from 0 (the average) to inf (default)")
+    add(
+        "--c",
+        type=float,
+        metavar="C",
+        help="ExpZ, ExpH, ExpR, expW: from 0 (the average) to inf (default; ExpR: sqrt 2)",
+    )
     add("--omega", type=float, metavar="W", help="ExpZ: the high-order long-run variance factor (default 1)")
     add("--kernel", metavar="NAME", help="ExpH: bartlett (default) or sharp")
     add("--bandwidth", type=float, metavar="B", help="ExpH: above 0 and at most 1 (default 1)")
@@ -38,7 +43,7 @@ def add_parsers(subparsers: Any) -> None:
     )
     parser.add_argument("statistic", type=float, nargs="+", help="supW and aveW are not divided by p")
     parser.add_argument(
-        "--p", type=int, metavar="N", help="supW, expW, aveW: the number of coefficients that may break"
+        "--p", type=int, metavar="N", help="supW, expW, aveW, ExpR: the number of coefficients that may break"
     )
     _add_law_options(parser)
     parser.set_defaults(run=_run_pvalue)
@@ -76,12 +81,12 @@ def _run_pvalue(args: argparse.Namespace) -> None:
         print(f"< {floor:g}" if value <= floor else f"{value:.{digits}g}")
 
 
-def _title(test: str, options: dict[str, Any]) -> str:
+def _title(test: TestName, options: dict[str, Any]) -> str:
     shown = options if "at" in options else {"trim": 0.15, **options}
     settings = (
         f"{name} {' to '.join(map(str, value)) if isinstance(value, tuple) else str(value).removesuffix('.0')}"
         for name, value in shown.items()
-        if value != math.inf
+        if value != default_c(test) or name != "c"
     )
     return f"Asymptotic critical values of {test}, {', '.join(settings)}"
 
@@ -89,9 +94,11 @@ def _title(test: str, options: dict[str, Any]) -> str:
 def _run_critical_values(args: argparse.Namespace) -> None:
     from breaklib.core.progress import progress_bar
     from breaklib.laws import critical_value, pvalue_floor
+    from breaklib.laws.request import NEED_P
 
     options, levels = _options(args), args.alpha or [0.10, 0.05, 0.01]
-    sizes = args.p or (list(range(1, 21)) if args.test.endswith("W") else [None])
+    test = choose("test", args.test, TestName)
+    sizes = args.p or (list(range(1, 21)) if test in NEED_P else [None])
     digits = 3 if pvalue_floor(args.test, p=sizes[0], **options) < 1e-4 else 2
     rows = []
     with progress_bar(len(sizes), "Critical values") as bar:
@@ -105,10 +112,10 @@ def _run_critical_values(args: argparse.Namespace) -> None:
         lines = [",".join(row) for row in [["p", *map(str, levels)], *rows]]
     elif args.format == "latex":
         top, *body = (" & ".join(row).replace("%", r"\%") + r" \\" for row in [["$p$", *header[1:]], *rows])
-        lines = [f"% {_title(args.test, options)}", rf"\begin{{tabular}}{{{'r' * len(header)}}}", r"\hline", top]
+        lines = [f"% {_title(test, options)}", rf"\begin{{tabular}}{{{'r' * len(header)}}}", r"\hline", top]
         lines += [r"\hline", *body, r"\hline", r"\end{tabular}"]
     else:
         widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-        lines = [_title(args.test, options), ""]
+        lines = [_title(test, options), ""]
         lines += ["   ".join(map(str.rjust, row, widths)) for row in [header, *rows]]
     print("\n".join(lines))

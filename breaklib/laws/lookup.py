@@ -17,7 +17,7 @@ from breaklib.options import Kernel, TestName, Trim, Weights
 
 
 def _is_simulated(request: Request) -> bool:
-    if request.test == "ExpH":
+    if request.test in ("ExpH", "ExpR"):
         return True
     if request.first == request.last or request.c == 0:
         return False
@@ -43,7 +43,7 @@ def pvalue(
     *,
     p: int | None = None,
     trim: Trim = 0.15,
-    c: float = math.inf,
+    c: float | None = None,
     omega: float = 1.0,
     weights: Weights = None,
     kernel: Kernel = "bartlett",
@@ -57,29 +57,32 @@ def pvalue(
     ----------
     statistic : float or array
         supW and aveW are on the chi-square scale, not divided by p.
-    test : {"supW", "expW", "aveW", "ExpZ", "ExpH"}
+    test : {"supW", "expW", "aveW", "ExpZ", "ExpH", "ExpR"}
         Which statistic it is.
     p : int
-        The number of coefficients that may break. supW, expW and aveW need it. The laws of ExpZ and ExpH
-        do not depend on it.
+        The number of coefficients that may break. supW, expW, aveW and ExpR need it. The laws of ExpZ
+        and ExpH do not depend on it.
     trim : float or (float, float)
         The fraction left out at each end, or the first and last fraction searched. 0.5 is the midpoint alone.
-    c : float
-        For ExpZ, ExpH and expW: from 0 to infinity. See the notes.
+    c : float, optional
+        For ExpZ, ExpH, ExpR and expW: from 0 to infinity. See the notes. The default is sqrt(2) for ExpR, and
+        infinity for the others.
     omega : float
         For ExpZ: the high-order long-run variance factor. The path's limit is ``sqrt(omega) Z``.
     weights : function or array
         The weight J, for every test but supW: a density as a function of the array of break fractions, or the
-        masses of equal cells that cover the window. With ``c=inf``, ExpZ and ExpH are suprema over its support.
+        masses of equal cells that cover the window. With ``c=inf``, ExpZ, ExpH and ExpR are suprema over its
+        support.
     kernel : {"bartlett", "sharp"}
         For ExpH: the kernel of the HLV estimate.
     bandwidth : float
         For ExpH: the bandwidth b of the HLV estimate, in (0, 1].
     grid : int
         Take the law on the splits of a sample of this many rows. By default time is continuous, except for
-        ExpH, whose default is a grid of 500 points.
+        ExpH and ExpR, whose defaults are grids of 500 and 200 points.
     at : float
-        A known break fraction, in place of a search. The laws are then chi-square, normal, and that of H there.
+        A known break fraction, in place of a search. The laws are then chi-square, normal, and that of H or R
+        there.
 
     Returns
     -------
@@ -91,7 +94,8 @@ def pvalue(
     -----
     .. math:: \mathrm{ExpZ}(c) = \frac{\sqrt 2}{c} \log \int \exp(c Z / \sqrt 2) \, dJ,
 
-    and ExpH(c) likewise. ``c=0`` is the average and ``c=inf`` the supremum. With :math:`a = c / (1 + c)`,
+    and ExpH(c) and ExpR(c) likewise.
+    ``c=0`` is the average and ``c=inf`` the supremum. With :math:`a = c / (1 + c)`,
 
     .. math:: \mathrm{expW}(c) = \frac{1}{a} \log \int \exp(a W / 2) \, dJ,
 
@@ -99,9 +103,9 @@ def pvalue(
     :math:`(1 + c)^{-p/2} \exp(a \, \mathrm{expW}(c))` and has the same p-value.
 
     The laws of supW, aveW, and ExpZ at ``c=0`` and ``c=inf`` are computed. The others are simulated with a
-    fixed seed and a standard error below 0.001 at the 5% level. Tables cover expW and the default ExpH for trims
-    of 0.05, 0.10, ..., 0.25. Any other setting is simulated once and kept in the folder named by
-    ``BREAKLIB_CACHE``, by default ``~/.cache/breaklib``.
+    fixed seed and a standard error below 0.001 at the 5% level. Tables cover expW, the default ExpH, and ExpR with
+    c of 0, sqrt(2) and infinity, for any p and trims of 0.05, 0.10, ..., 0.25. Any other setting is simulated once
+    and kept in the folder named by ``BREAKLIB_CACHE``, by default ``~/.cache/breaklib``.
 
     A supremum over a grid lies below the continuous one. For supW with p = 1, the 5% value is 8.86 in continuous
     time, 8.73 with ``grid=3600`` and 8.61 with ``grid=1000``. For the default ExpH it is 7.49 on 500 points and
@@ -141,7 +145,7 @@ def critical_value(
     *,
     p: int | None = None,
     trim: Trim = 0.15,
-    c: float = math.inf,
+    c: float | None = None,
     omega: float = 1.0,
     weights: Weights = None,
     kernel: Kernel = "bartlett",
@@ -183,7 +187,7 @@ def pvalue_floor(
     *,
     p: int | None = None,
     trim: Trim = 0.15,
-    c: float = math.inf,
+    c: float | None = None,
     omega: float = 1.0,
     weights: Weights = None,
     kernel: Kernel = "bartlett",

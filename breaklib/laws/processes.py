@@ -1,4 +1,4 @@
-"""Paths of the limit processes W_p, Z, G, G-bar and H, exact in law at the fractions asked for."""
+"""Paths of the limit processes W_p, Z, G, G-bar, H and R, exact in law at the fractions asked for."""
 
 from dataclasses import dataclass
 
@@ -6,11 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from breaklib.errors import BreakTestError
+from breaklib.laws.contrasts import pair_contrasts
 from breaklib.laws.functionals import kernel_sum
 from breaklib.laws.request import check_restrictions, log_odds, numbers
 from breaklib.options import Floats, Kernel, check_choice, check_count, check_number
 
 H_GRID = 500
+R_GRID = 200
+R_BATCH = 25  # paths drawn at once: more would not fit the processor's cache
+_R_INNER = 100  # the inner splits of R's divisor are the multiples of one over this
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,27 @@ def draw_limit(
     g, total = whole.take(places - 1, axis=1), whole[:, -1:]
     g_bar = total - g - psi * rectangle
     return LimitPaths(g, g_bar, g / psi + g_bar / (1 - psi) - total, omega)
+
+
+def draw_r(rng: np.random.Generator, psi: Floats, p: int, draws: int) -> Floats:
+    """R from a Brownian motion in p dimensions, seen at `psi` and at the inner splits.
+
+    Only the products of its steps matter. With more dimensions than steps, Bartlett's decomposition gives those
+    products from a triangular matrix, so the cost stops growing with p.
+    """
+    lattice, wanted = np.round(np.arange(_R_INNER + 1) / _R_INNER, 11), np.round(psi, 11)
+    times = np.union1d(lattice, wanted)
+    count = len(times) - 1
+    steps = rng.standard_normal((draws, count, min(p, count)))
+    if p > count:
+        diagonal = np.arange(count)
+        steps = np.tril(steps, -1)
+        steps[:, diagonal, diagonal] = np.sqrt(rng.chisquare(p - diagonal, (draws, count)))
+    motion = np.zeros((draws, count + 1, steps.shape[-1]))
+    np.cumsum(steps * np.sqrt(np.diff(times))[:, None], axis=1, out=motion[:, 1:])
+    splits, inner = np.searchsorted(times, wanted), np.searchsorted(times, lattice)
+    contrasts, omegas = pair_contrasts(motion, p * times, times, splits, inner, row=0)
+    return contrasts / np.sqrt(omegas)
 
 
 def _checked(psi: ArrayLike, draws: int, seed: int) -> tuple[np.random.Generator, Floats, int]:
@@ -187,3 +212,31 @@ def simulate_h(
     check_choice("kernel", kernel, Kernel)
     bandwidth = check_number("bandwidth", bandwidth, 0, 1, above_low=True)
     return draw_limit(rng, points, draws, kernel, bandwidth, check_count("grid", grid, 2))
+
+
+def simulate_r(psi: ArrayLike, p: int, *, draws: int = 1, seed: int = 0) -> Floats:
+    """Paths of R, the limit of the repaired statistic's path.
+
+    Parameters
+    ----------
+    psi : array
+        Increasing break fractions inside (0, 1).
+    p : int
+        The number of restrictions.
+    draws : int
+        The number of paths.
+    seed : int
+        One seed gives one set of paths.
+
+    Returns
+    -------
+    (draws, len(psi)) array
+
+    Notes
+    -----
+    The numerator is ``W_p(psi) - p``. The denominator is the root of a weighted mean of the square of the same
+    quantity, formed inside ``[0, psi]`` and inside ``[psi, 1]`` at the multiples of 0.01.
+    """
+    rng, points, draws = _checked(psi, draws, seed)
+    p = check_restrictions(p)
+    return np.concatenate([draw_r(rng, points, p, min(R_BATCH, draws - done)) for done in range(0, draws, R_BATCH)])

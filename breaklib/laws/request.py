@@ -9,16 +9,17 @@ from numpy.typing import ArrayLike
 
 from breaklib.design.window import candidate_splits, fractions, weights_at
 from breaklib.errors import BreakTestError
-from breaklib.options import Floats, Kernel, TestName, Trim, Weights, check_count, check_number, choose
+from breaklib.options import Floats, Kernel, TestName, Trim, Weights, check_count, check_number, choose, default_c
 
 _EDGE = 1e-6  # the closest that a break fraction may come to 0 or 1
 _MOST_RESTRICTIONS = 10**8
 _MOST_ROWS = 10**6
 _WEIGHT_CELLS = 2800  # a weight function is read at the middles of this many cells
+NEED_P = ("supW", "expW", "aveW", "ExpR")
 _TAKEN_BY = {
-    "c": ("ExpH", "ExpZ", "expW"),
+    "c": ("ExpH", "ExpZ", "ExpR", "expW"),
     "omega": ("ExpZ",),
-    "weights": ("ExpH", "ExpZ", "expW", "aveW"),
+    "weights": ("ExpH", "ExpZ", "ExpR", "expW", "aveW"),
     "kernel": ("ExpH",),
     "bandwidth": ("ExpH",),
 }
@@ -170,7 +171,7 @@ def make_request(
     test: TestName,
     p: int | None,
     trim: Trim,
-    c: float,
+    c: float | None,
     omega: float,
     weights: Weights,
     kernel: Kernel,
@@ -181,7 +182,7 @@ def make_request(
     """Check the options of `breaklib.pvalue`. Return the law for omega = 1, and the factor that scales it."""
     test = choose("test", test, TestName)
     kernel = choose("kernel", kernel, Kernel)
-    c = check_number("c", c, 0, math.inf)
+    c = check_number("c", default_c(test) if c is None else c, 0, math.inf)
     omega = check_number("omega", omega, 1e-100, 1e100)
     bandwidth = check_number("bandwidth", bandwidth, 0, 1, above_low=True)
     changed = {
@@ -196,7 +197,7 @@ def make_request(
             raise BreakTestError(f"{name} does not apply to {test}, only to {', '.join(tests)}. Leave it out.")
     if p is not None:
         p = check_restrictions(p)
-    elif test.endswith("W"):
+    elif test in NEED_P:
         raise BreakTestError(f"{test} needs p, the number of coefficients that may break (the constant counts).")
     if grid is not None and (grid := check_count("grid", grid, 2)) > _MOST_ROWS:
         raise BreakTestError(f"grid can be at most {_MOST_ROWS:,} rows. Leave it out for the limit law.")
@@ -218,5 +219,5 @@ def make_request(
         last, c, kept = first, math.inf, None
     if bandwidth == 1:
         kernel = "bartlett"
-    law = Request(test, p if test.endswith("W") else None, first, last, c, kept, kernel, bandwidth, grid)
+    law = Request(test, p if test in NEED_P else None, first, last, c, kept, kernel, bandwidth, grid)
     return law, math.sqrt(omega)

@@ -14,6 +14,6 @@ def law_options(
         options |= {"kernel": settings.kernel, "bandwidth": settings.bandwidth}
     if window[0] == window[1]:
         return options | {"at": window[0]}
-    if test in ("ExpH", "ExpZ"):
+    if test in ("ExpH", "ExpZ", "ExpR"):
         options |= {"c": settings.c, "weights": weights}
     return options | {"trim": window}

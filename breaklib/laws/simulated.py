@@ -1,4 +1,4 @@
-"""The laws that are simulated: ExpH, and ExpZ(c) and expW(c) between their average and their supremum."""
+"""The laws that are simulated: ExpH, ExpR, and ExpZ(c) and expW(c) between their average and their supremum."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from breaklib.errors import BreakTestError
 from breaklib.laws import store
 from breaklib.laws.curve import NORMAL, SIMULATED_FLOOR, Law, through
 from breaklib.laws.functionals import exp_average
-from breaklib.laws.processes import H_GRID, draw_limit, draw_wald, draw_z
+from breaklib.laws.processes import H_GRID, R_BATCH, R_GRID, draw_limit, draw_r, draw_wald, draw_z
 from breaklib.laws.request import Request, log_odds
 from breaklib.laws.supremum import OVERSHOOT, supremum_law
 from breaklib.options import Floats
@@ -22,6 +22,7 @@ SCORES = np.linspace(-1, 1, 63) * NORMAL.quantile(np.array(SIMULATED_FLOOR))
 _GAP = 0.025  # between nodes, in the time s
 _MOST_SPLITS = 1000
 _MOST_H_ROWS = 50_000
+_MOST_R_ROWS = 1000
 
 Sampler = Callable[[np.random.Generator, int], Floats]
 
@@ -38,10 +39,10 @@ def _riemann_gap(roughness: Floats) -> Floats:
     )
 
 
-def _h_sampler(request: Request) -> tuple[Sampler, int]:
-    grid = request.grid or H_GRID
-    if grid > _MOST_H_ROWS:
-        raise BreakTestError(f"ExpH's law is simulated on at most grid={_MOST_H_ROWS:,} rows.")
+def on_lattice(request: Request, grid: int, most_rows: int) -> tuple[Floats, Floats]:
+    """The fractions of positive weight, and their weights: the request's splits, or the multiples of 1 / `grid`."""
+    if request.grid and request.grid > most_rows:
+        raise BreakTestError(f"{request.test}'s law is simulated on at most grid={most_rows:,} rows.")
     if request.grid:
         psi, masses = request.splits()
     else:
@@ -49,7 +50,22 @@ def _h_sampler(request: Request) -> tuple[Sampler, int]:
         inside = lattice[(lattice > request.first + 1e-9) & (lattice < request.last - 1e-9)]
         psi = np.union1d(inside, [request.first, request.last])
         masses = request.weights_near(psi)
-    psi, masses = psi[masses > 0], masses[masses > 0]
+    return psi[masses > 0], masses[masses > 0]
+
+
+def _r_sampler(request: Request) -> tuple[Sampler, int]:
+    psi, masses = on_lattice(request, R_GRID, _MOST_R_ROWS)
+
+    def sample(rng: np.random.Generator, draws: int) -> Floats:
+        assert request.p is not None
+        return exp_average(draw_r(rng, psi, request.p, draws), request.c, masses)
+
+    return sample, R_BATCH
+
+
+def _h_sampler(request: Request) -> tuple[Sampler, int]:
+    grid = request.grid or H_GRID
+    psi, masses = on_lattice(request, H_GRID, _MOST_H_ROWS)
     weights = None if math.isinf(request.c) else masses
 
     def sample(rng: np.random.Generator, draws: int) -> Floats:
@@ -89,7 +105,7 @@ def _exp_sampler(request: Request) -> tuple[Sampler, int]:
 
 def simulate_quantiles(request: Request, draws: int = DRAWS) -> Floats:
     """The statistic's quantiles at `SCORES`. Z and H are symmetric, so each of their paths also counts negated."""
-    sample, batch = (_h_sampler if request.test == "ExpH" else _exp_sampler)(request)
+    sample, batch = {"ExpH": _h_sampler, "ExpR": _r_sampler}.get(request.test, _exp_sampler)(request)
     rng = np.random.default_rng([SEED, request.p or 0])
     values = []
     with progress_bar(draws, f"Simulating the law of {request.test}") as bar:
@@ -97,7 +113,16 @@ def simulate_quantiles(request: Request, draws: int = DRAWS) -> Floats:
             count = min(batch, draws - done)
             values.append(sample(rng, count))
             bar.update(count)
-    return np.quantile(np.concatenate(values), NORMAL.tail(-SCORES), method="weibull")
+    return quantiles_at_scores(np.concatenate(values))
+
+
+def quantiles_at_scores(values: Floats) -> Floats:
+    return np.quantile(values, NORMAL.tail(-SCORES), method="weibull")
+
+
+def _in_root_p(p: int, sizes: Floats, rows: Floats) -> Floats:
+    """The row for `p`, by linear interpolation in 1 / sqrt(p) between the `rows` of the increasing `sizes`."""
+    return np.array([np.interp(-(p**-0.5), -(sizes**-0.5), column) for column in rows.T])
 
 
 def _between_tabulated_p(request: Request, rows: dict[str, list[float]]) -> Floats:
@@ -108,8 +133,7 @@ def _between_tabulated_p(request: Request, rows: dict[str, list[float]]) -> Floa
     if request.p > sizes[-1]:
         limit = supremum_law(Request("ExpZ", None, request.first, request.last)).quantile(NORMAL.tail(SCORES))
         sizes, centred = np.append(sizes, np.inf), np.vstack([centred, limit / math.sqrt(2)])
-    found = np.array([np.interp(-(request.p**-0.5), -(sizes**-0.5), column) for column in centred.T])
-    return (found + math.sqrt(request.p)) ** 2 / 2
+    return (_in_root_p(request.p, sizes, centred) + math.sqrt(request.p)) ** 2 / 2
 
 
 def _from_tables(request: Request) -> Floats | None:
@@ -119,6 +143,9 @@ def _from_tables(request: Request) -> Floats | None:
             return np.array(table["ExpH"])
         if request == Request("expW", request.p, *window):
             return _between_tabulated_p(request, table["expW"])
+        for c, rows in table["ExpR"].items():
+            if request.p and request == Request("ExpR", request.p, *window, float(c)):
+                return _in_root_p(request.p, np.array([float(p) for p in rows]), np.array(list(rows.values())))
     return None
 
 
@@ -128,4 +155,4 @@ def simulated_law(request: Request) -> Law:
     if quantiles is None:
         key = repr((request, DRAWS, SEED, len(SCORES)))
         quantiles = store.cached(key, lambda: simulate_quantiles(request))
-    return through(quantiles, SCORES, SIMULATED_FLOOR, positive=request.p is not None)
+    return through(quantiles, SCORES, SIMULATED_FLOOR, positive=request.test == "expW")

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from breaklib.design.window import candidate_splits
 from breaklib.errors import BreakTestError
 from breaklib.laws import critical_value, pvalue, simulate_wald
+from breaklib.laws.curve import SIMULATED_FLOOR
 from breaklib.laws.functionals import exp_average, standardize, unstandardize
 from breaklib.laws.request import check_restrictions, numbers, restriction_list, shaped_like
 from breaklib.options import Floats, Trim, check_number, choose
@@ -20,7 +21,16 @@ from breaklib.options import Floats, Trim, check_number, choose
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["link_table", "log_exp_wald", "log_exp_wald_from_z", "transform_table", "wald_to_z", "z_to_wald"]
+__all__ = [
+    "link_table",
+    "log_exp_wald",
+    "log_exp_wald_from_z",
+    "repaired_to_wald",
+    "transform_table",
+    "wald_to_repaired",
+    "wald_to_z",
+    "z_to_wald",
+]
 
 Form = Literal["consistent", "printed"]
 
@@ -98,6 +108,55 @@ def z_to_wald(value: ArrayLike, p: int, *, omega: float = 1.0, form: Form = "con
     values = numbers("value", value)
     factor = _root(omega) if form == "consistent" else 1 / _root(omega)
     return shaped_like(unstandardize(values * factor, check_restrictions(p)), values)
+
+
+def _resolved(levels: Any) -> Any:
+    if not np.all((levels > SIMULATED_FLOOR) & (levels < 1 - SIMULATED_FLOOR)):
+        raise BreakTestError(
+            f"value lies beyond the levels that ExpR's law resolves, {SIMULATED_FLOOR:g} to {1 - SIMULATED_FLOOR:g}."
+        )
+    return levels
+
+
+def wald_to_repaired(value: ArrayLike, p: int, *, c: float | None = None, trim: Trim = 0.15) -> Any:
+    """Turn Andrews' critical value for supW into the one for ExpR that has the same level.
+
+    Parameters
+    ----------
+    value : float or array
+        A critical value of supW's fixed-p law.
+    p : int
+        The number of coefficients that may break.
+    c, trim
+        As in `breaklib.pvalue` for ExpR. The trim holds for both tests.
+
+    Returns
+    -------
+    float or array
+
+    Notes
+    -----
+    R is ``(W_p - p) / sqrt(2p)`` over a random divisor, so no formula of the kind of `wald_to_z` is exact. This
+    one goes through the level. It needs no omega, which cancels from R.
+    """
+    return critical_value(_resolved(pvalue(value, "supW", p=p, trim=trim)), "ExpR", p=p, c=c, trim=trim)
+
+
+def repaired_to_wald(value: ArrayLike, p: int, *, c: float | None = None, trim: Trim = 0.15) -> Any:
+    """Turn a critical value for ExpR into Andrews' for supW at the same level: the inverse of `wald_to_repaired`.
+
+    Parameters
+    ----------
+    value : float or array
+        A critical value of ExpR.
+    p, c, trim
+        As in `wald_to_repaired`.
+
+    Returns
+    -------
+    float or array
+    """
+    return critical_value(_resolved(pvalue(value, "ExpR", p=p, c=c, trim=trim)), "supW", p=p, trim=trim)
 
 
 def transform_table(

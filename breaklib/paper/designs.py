@@ -46,8 +46,11 @@ def arch_errors(rng: np.random.Generator, size: int, arch: float = 0.3, mixture:
     """Bounded ARCH(1) errors: the variance is 1 - arch + arch * min(last error squared, 2.5 squared)."""
     check_number("arch", arch, *_RANGES["arch"])
 
+    bound = ARCH_BOUND**2
+
     def advance(last: float, shock: float) -> float:
-        return shock * math.sqrt(1 - arch + arch * min(last * last, ARCH_BOUND**2))
+        square = last * last
+        return shock * math.sqrt(1 - arch + arch * (square if square < bound else bound))
 
     return np.fromiter(accumulate(mixture_shocks(rng, size + BURN_IN, mixture).tolist(), advance), float)[BURN_IN:]
 

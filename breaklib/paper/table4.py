@@ -26,6 +26,7 @@ TESTS: dict[str, dict[str, Any]] = {
     "paper": {"method": "paper", "draws": 199},
     "lm": {"cov": "lm", "draws": 499},
     "c0": {"c": 0, "draws": 499},
+    "repaired": {"method": "repaired"},
 }
 
 
@@ -107,7 +108,7 @@ def run(cell: Cell, variant: str = "default", test: str = "calibrated") -> dict[
     row |= {"last_before": str(result.last_before), "first_after": str(result.first_after)}
     row |= {f"{name}_peak": str(path.index[peaks(path[name].to_numpy())[0]]) for name in ("h", "wald")}
     row |= {"omega": _rounded(result.omega), "critical_value": _rounded(result.critical_value)}
-    for name in ("ExpH", "supW", "aveW"):
+    for name in (table.index[0], "supW", "aveW"):
         row |= {name: _rounded(table.loc[name, "statistic"])}
         row |= {f"{name}_{rule}": _rounded(table.loc[name, f"pvalue_{rule}"]) for rule in ("bootstrap", "asymptotic")}
     row |= {"draws_used": record["draws_used"], "warnings": record["warnings"]}

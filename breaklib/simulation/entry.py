@@ -44,7 +44,7 @@ def simulate(
     replications : int
         Number of samples, at most 1,000,000.
     draws : int
-        Bootstrap draws for each sample.
+        Bootstrap draws for each sample. ``method="repaired"`` makes none.
     seed : int
         Replication ``i`` takes its random numbers from `seed` and ``i`` alone.
     step : int

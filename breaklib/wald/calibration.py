@@ -8,7 +8,7 @@ from breaklib import laws
 from breaklib.core.resampling import bootstrap_critical_value
 from breaklib.design.model import SplitModel
 from breaklib.laws.selection import law_options
-from breaklib.options import HEADLINE, Floats, Settings, TestName
+from breaklib.options import Floats, Settings, TestName
 from breaklib.wald.inference import Outcome
 
 
@@ -35,9 +35,10 @@ def calibrate(
     }
     floors = {test: laws.pvalue_floor(test, **law) for test, law in options.items()}
     pvalues = {test: float(laws.pvalue(outcome.statistics[test], test, **law)) for test, law in options.items()}
+    headline = settings.headline
     if settings.method == "calibrated":
-        draws = outcome.null_statistics[HEADLINE]
+        draws = outcome.null_statistics[headline]
         return Calibration(pvalues, floors, bootstrap_critical_value(draws, level), len(draws))
     return Calibration(
-        pvalues, floors, float(laws.critical_value(level, HEADLINE, **options[HEADLINE])), settings.draws
+        pvalues, floors, float(laws.critical_value(level, headline, **options[headline])), settings.draws
     )

@@ -7,11 +7,13 @@ from typing import get_args
 import numpy as np
 
 from breaklib.core.resampling import bootstrap_pvalue
+from breaklib.core.threads import one_blas_thread
 from breaklib.design.regression import Regression
 from breaklib.errors import BreakTestError
 from breaklib.laws.functionals import exp_average, exp_wald, standardize
 from breaklib.options import Covariance, Floats, Ints, Kernel, OmegaResiduals, Settings, TestName
 from breaklib.wald.paths import Analyser, Batch
+from breaklib.wald.repaired import contrast_path, steady_scores
 from breaklib.wald.statistics import best_splits, hlv_estimate
 from breaklib.wald.workload import check_size
 
@@ -23,7 +25,8 @@ class Outcome:
     """What `run_test` finds. The paths have one value for each split.
 
     `null_statistics` holds each test's statistic in every bootstrap draw. It and `pvalues` are empty
-    for method="paper", whose draws give only the bias.
+    for method="paper", whose draws give only the bias, and for method="repaired", which makes none. For the
+    latter, `z` is the contrast of pairs, `h` is R, and `omega` is the square of R's divisor at the best split.
     """
 
     wald: Floats
@@ -49,7 +52,7 @@ def scan(regression: Regression, splits: Ints, cov: Covariance) -> tuple[Floats,
 
 
 def run_test(regression: Regression, splits: Ints, settings: Settings, weights: Floats | None = None) -> Outcome:
-    """Test over `splits`, at all of which `scan` is finite. `weights` is J for ExpH and ExpZ, summing to one."""
+    """Test over `splits`, at all of which `scan` is finite. `weights` is J, summing to one."""
     return run_tests(regression, splits, [settings], weights)[0]
 
 
@@ -62,11 +65,40 @@ def run_tests(
         group = [each for each in variants if (each.method, each.draws, each.seed) == scheme]
         covs = list(dict.fromkeys(each.cov for each in group))
         check_size(regression, len(splits), covs, group[0].draws)
+        if group[0].method == "repaired":
+            for each in group:
+                outcomes[each] = run_repaired(regression, splits, *scan(regression, splits, each.cov), each.c, weights)
+            continue
         data, wald, omegas = _resample(Analyser(regression, splits, covs), group)
         for each in group:
             paths = wald[covs.index(each.cov)]
             outcomes[each] = _judge(paths, omegas[_estimator(each)], data.ssr[0], splits, regression.p, each, weights)
     return [outcomes[each] for each in variants]
+
+
+def run_repaired(
+    regression: Regression, splits: Ints, wald: Floats, ssr: Floats, c: float, weights: Floats | None = None
+) -> Outcome:
+    """The repaired test. `wald` and `ssr`, which `scan` gives, serve only the classical tests and the date."""
+    with one_blas_thread():
+        contrasts, omegas = contrast_path(steady_scores(regression), splits)
+    ratios, best = contrasts / np.sqrt(omegas), int(best_splits(splits, ssr)[0])
+    values: dict[TestName, Floats] = {"ExpR": exp_average(ratios, c, weights), **_classical(wald)}
+    return Outcome(
+        wald=wald,
+        z=contrasts,
+        h=ratios,
+        ssr=ssr,
+        best_split=best,
+        omega=float(omegas[splits == best][0]),
+        statistics={name: float(value) for name, value in values.items()},
+        null_statistics={},
+        pvalues={},
+    )
+
+
+def _classical(wald: Floats) -> dict[TestName, Floats]:
+    return {"supW": wald.max(axis=-1), "expW": exp_wald(wald), "aveW": wald.mean(axis=-1)}
 
 
 def _estimator(settings: Settings) -> Estimator:
@@ -99,7 +131,7 @@ def _resample(analyser: Analyser, group: Sequence[Settings]) -> tuple[Batch, Flo
     return data, wald, omegas
 
 
-def _repair(wald: Floats, omega: Floats) -> tuple[Floats, Floats]:
+def _drop_degenerate(wald: Floats, omega: Floats) -> tuple[Floats, Floats]:
     """Deal with degenerate draws, which tiny or discrete samples can give.
 
     A draw with no statistic at all is left out. One that lacks a few splits takes the other paths' mean there.
@@ -122,7 +154,7 @@ def _judge(
     wald: Floats, omega: Floats, ssr: Floats, splits: Ints, p: int, settings: Settings, weights: Floats | None
 ) -> Outcome:
     """Turn paths into statistics and p-values. Row 0 of `wald` and `omega` is the data's, the rest are draws."""
-    wald, omega = _repair(wald, omega)
+    wald, omega = _drop_degenerate(wald, omega)
     calibrated = settings.method == "calibrated"
     bias = standardize((wald if calibrated else wald[1:]).mean(axis=0), p)
 
@@ -137,9 +169,8 @@ def _judge(
         z, h = centred(rows)
         parts["ExpH"].append(exp_average(h, settings.c, weights))
         parts["ExpZ"].append(exp_average(z, settings.c, weights))
-        parts["supW"].append(wald[rows].max(axis=1))
-        parts["expW"].append(exp_wald(wald[rows]))
-        parts["aveW"].append(wald[rows].mean(axis=1))
+        for name, piece in _classical(wald[rows]).items():
+            parts[name].append(piece)
     values = {name: np.concatenate(pieces) for name, pieces in parts.items()}
     with_draws = values if calibrated else {}
     z, h = centred(slice(0, 1))

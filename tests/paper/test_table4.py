@@ -193,7 +193,7 @@ class TestScript:
             with open(own_folder / "GDPC1.csv", "a") as file:
                 file.write("2022-10-01,20000\n")
         main(target)
-        assert calls[3:] == [*repeated, "lm", "c0"]
+        assert calls[3:] == [*repeated, "lm", "c0", "repaired"]
         written = json.loads(target.read_text())["rows"]
         for row, test in zip(written, table4.TESTS, strict=True):
             assert_same_row(run(SMALL, "default", test), row)

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import breaklib
-from breaklib.options import TESTS, Settings
+from breaklib.options import Settings
 from breaklib.results.labels import decode_labels, encode_labels
 from breaklib.results.wald import storage
 
@@ -101,7 +101,7 @@ def test_a_version_1_file_still_loads():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "version 2.*Upgrade"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 3'), "version 3.*Upgrade"),
         (lambda text: text[: len(text) // 2], "not complete JSON"),
         (lambda text: "", "not complete JSON"),
         (lambda text: "[1, 2]", "not a saved breaklib result"),
@@ -154,11 +154,10 @@ def test_one_bad_value_is_refused_unless_it_is_harmless_there(bad, tmp_path):
                 breaklib.load_result(tmp_path / "r.json")
 
 
-def test_a_saved_result_outlives_a_new_setting_and_a_sixth_test(monkeypatch):
+def test_a_saved_result_outlives_a_new_setting(monkeypatch):
     before = breaklib.load_result(VERSION_1)
     later = dataclasses.make_dataclass("Settings", [("novelty", int, 7)], bases=(Settings,), frozen=True)
     monkeypatch.setattr(storage, "Settings", later)
-    monkeypatch.setattr(storage, "TESTS", (*TESTS, "sixth"))
     after = breaklib.load_result(VERSION_1)
     assert after.table.equals(before.table)
     assert after.summary() == before.summary()

@@ -17,7 +17,7 @@ from breaklib.core.threads import one_quiet_thread
 from breaklib.design.window import candidate_splits
 from breaklib.options import TESTS, Settings
 from breaklib.wald import paths
-from breaklib.wald.inference import _repair, run_test, run_tests
+from breaklib.wald.inference import _drop_degenerate, run_test, run_tests
 from tests import textbook
 
 SPLITS = candidate_splits(60, 0.2)
@@ -90,11 +90,11 @@ def test_one_seed_gives_one_result_whatever_the_threads_and_batches(monkeypatch)
 
 def test_degenerate_draws_are_repaired_or_left_out():
     wald = np.array([[1.0, 2.0], [np.nan, np.nan], [3.0, np.nan], [5.0, 6.0], [7.0, 7.0]])
-    repaired, omega = _repair(wald, np.array([1.0, 2.0, 3.0, 4.0, 0.0]))
+    repaired, omega = _drop_degenerate(wald, np.array([1.0, 2.0, 3.0, 4.0, 0.0]))
     assert repaired.tolist() == [[1, 2], [3, 4], [5, 6]]
     assert omega.tolist() == [1, 3, 4]
     with pytest.raises(breaklib.BreakTestError, match="No bootstrap sample"):
-        _repair(wald[:2], np.ones(2))
+        _drop_degenerate(wald[:2], np.ones(2))
 
 
 def test_memory_grows_with_the_draws_only_by_their_paths():

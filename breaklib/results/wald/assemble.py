@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from breaklib import __version__
-from breaklib.core.words import count
+from breaklib.core.words import count, join
 from breaklib.design import SplitModel
-from breaklib.options import HEADLINE, Floats, Settings
+from breaklib.options import Floats, Settings
 from breaklib.regimes.date_sets import one_break_evidence
 from breaklib.regimes.estimates import Estimates
 from breaklib.results import cautions
@@ -17,6 +17,7 @@ from breaklib.results.text import LEVEL
 from breaklib.results.wald.record import WaldRecord
 from breaklib.wald.calibration import Calibration
 from breaklib.wald.inference import Outcome
+from breaklib.wald.repaired import drifting_columns
 from breaklib.wald.statistics import best_splits
 
 ROWS_PER_COEFFICIENT = 3  # in the shortest regime; with fewer, the robust covariances are very noisy
@@ -35,8 +36,8 @@ def to_record(
         (outcome.statistics[test], outcome.pvalues.get(test, math.nan), calibration.pvalues[test]) for test in tests
     ]
     causes, rejects = (
-        _elsewhere(design, estimates),
-        outcome.pvalues.get(HEADLINE, calibration.pvalues[HEADLINE]) <= LEVEL,
+        _elsewhere(design, settings, estimates),
+        outcome.pvalues.get(settings.headline, calibration.pvalues[settings.headline]) <= LEVEL,
     )
     return WaldRecord(
         version=__version__,
@@ -71,7 +72,7 @@ def to_record(
             *design.notes,
             *_edge_note(design, outcome.best_split),
             *_tie_note(design, outcome.ssr),
-            *(causes if rejects else _power_note(design)),
+            *(causes if rejects else _power_note(design, settings)),
         ],
         warnings=[
             *design.warnings,
@@ -79,6 +80,7 @@ def to_record(
             *cautions.lost_draws(settings.draws, calibration.draws_used),
             *(cautions.few_draws(calibration.draws_used, LEVEL) if settings.method == "calibrated" else []),
             *_weights_warning(settings, weights),
+            *_drift_warning(design, settings, rejects),
             *cautions.serial_correlation(design, estimates.serially_correlated),
             *cautions.persistence(design, estimates.persistent),
         ],
@@ -88,10 +90,26 @@ def to_record(
 def _weights_warning(settings: Settings, weights: Floats | None) -> list[str]:
     if weights is None or settings.c < math.inf or np.ptp(weights[weights > 0]) == 0:
         return []
-    return ["With c=inf ExpH is the maximum over the dates of positive weight, whatever its size. Give a finite c."]
+    return [
+        f"With c=inf {settings.headline} is the maximum over the dates of positive weight, whatever its size. Give a "
+        "finite c."
+    ]
 
 
-def _elsewhere(design: SplitModel, estimates: Estimates) -> list[str]:
+def _drift_warning(design: SplitModel, settings: Settings, rejects: bool) -> list[str]:
+    if settings.method != "repaired" or rejects:
+        return []
+    names = [(design.x_names + design.fixed_names)[j] for j in drifting_columns(design.regression)]
+    if not names:
+        return []
+    return [
+        f"{join(names, 4)} {'drifts' if len(names) == 1 else 'drift'} with time. ExpR assumes regressors without a "
+        'trend, and with one it can miss even a very large break. Use method="calibrated" or find_breaks (breaklib '
+        "find), or test growth rates (--growth)."
+    ]
+
+
+def _elsewhere(design: SplitModel, settings: Settings, estimates: Estimates) -> list[str]:
     found, place, causes = estimates.elsewhere, design.timeline.place, []
     if found.outside:
         causes.append(
@@ -101,14 +119,15 @@ def _elsewhere(design: SplitModel, estimates: Estimates) -> list[str]:
     if found.second:
         causes.append(
             f"The fit shows a second break, after about {place(found.second - 1)}. This test allows for one: a second "
-            "can inflate omega, by which ExpH is divided, and so hide the first. Run find_breaks (breaklib find)."
+            f"can inflate omega, by which {settings.headline} is divided, and so hide the first. Run find_breaks "
+            "(breaklib find)."
         )
     return causes
 
 
-def _power_note(design: SplitModel) -> list[str]:
+def _power_note(design: SplitModel, settings: Settings) -> list[str]:
     p, shortest = design.regression.p, min(design.splits[0], design.regression.nobs - design.splits[-1])
-    if shortest >= ROWS_PER_COEFFICIENT * p:
+    if settings.method == "repaired" or shortest >= ROWS_PER_COEFFICIENT * p:
         return []
     return [
         f"Regimes as short as {shortest} rows for {count(p, 'coefficient')} leave this test little power, so it can "

@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from breaklib.errors import BreakTestError
-from breaklib.options import HEADLINE
 from breaklib.results.wald import latex
 from breaklib.results.wald.result import BreakTestResult
 
@@ -24,8 +23,8 @@ def compare(results: Results) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        Columns y, start, end, nobs, p, method, statistic and pvalue (ExpH's), then last_before and first_after,
-        then the p-values of the other four tests, from the same method. The dates are those of the best
+        Columns y, start, end, nobs, p, method, statistic and pvalue (ExpH's or ExpR's), then last_before and
+        first_after, then the p-values of the other tests, from the same method. The dates are those of the best
         split; they date a break only where the test rejects. ``.T`` gives one column for each result.
 
     See Also
@@ -54,7 +53,7 @@ def compare_latex(results: Results, *, caption: str | None = None, label: str | 
     Returns
     -------
     str
-        A ``table`` environment. It needs the booktabs package.
+        A ``table`` environment. It needs booktabs, and longtable if it is longer than a page.
 
     Examples
     --------
@@ -92,5 +91,5 @@ def _row(result: BreakTestResult) -> dict[str, Any]:
         "pvalue": result.pvalue,
         "last_before": result.last_before,
         "first_after": result.first_after,
-        **{f"pvalue_{test}": value for test, value in record.pvalues.items() if test != HEADLINE},
+        **{f"pvalue_{test}": value for test, value in record.pvalues.items() if test != record.headline},
     }

@@ -9,6 +9,11 @@ from breaklib.results.text import LEVEL
 from breaklib.results.wald import wording
 from breaklib.results.wald.record import WaldRecord
 
+SOURCES = {
+    "ExpH": "ExpH and ExpZ are the statistics of Gupta and Seo (2025).",
+    "ExpR": "ExpR is breaklib's repair of the statistic of Gupta and Seo (2025).",
+}
+
 
 def table(records: Mapping[str, WaldRecord], caption: str | None = None, label: str | None = None) -> str:
     tests = list(dict.fromkeys(test for record in records.values() for test in record.tests))
@@ -53,8 +58,9 @@ def _column(record: WaldRecord, names: Iterable[str]) -> list[list[tuple[str, st
 def _notes(records: Mapping[str, WaldRecord]) -> list[str]:
     notes = [
         r"\textit{Notes:} Tests of the null that the coefficients are stable, with $p$-values in parentheses.",
-        "ExpH and ExpZ are the statistics of Gupta and Seo (2025).",
     ]
+    headlines = dict.fromkeys(record.headline for record in records.values())
+    notes += [SOURCES[headline] for headline in headlines]
     methods = {name: _method(record) for name, record in records.items()}
     shared = [part for part in next(iter(methods.values())) if all(part in parts for parts in methods.values())]
     if shared:
@@ -64,7 +70,7 @@ def _notes(records: Mapping[str, WaldRecord]) -> list[str]:
             notes.append(f"{escape(name)}: {', '.join(own)}.")
     searched = [record for record in records.values() if len(record.splits) > 1]
     if any(not record.rejects for record in searched):
-        notes.append(escape(f"No date is shown where ExpH does not reject at {LEVEL:.0%}."))
+        notes.append(escape(f"No date is shown where {' or '.join(headlines)} does not reject at {LEVEL:.0%}."))
     if any(record.rejects for record in searched):
         notes.append(
             "The interval is that of Bai (1997), for the last period before the break. It is often too narrow."
@@ -74,7 +80,7 @@ def _notes(records: Mapping[str, WaldRecord]) -> list[str]:
             plausible = record.sample.runs_text(found.kept(1 - LEVEL))
             notes.append(escape(f"{name}: the {1 - LEVEL:.0%} likelihood-ratio set for that period is {plausible}."))
         elif record.in_doubt:
-            notes.append(escape(f"{name}: ExpH does not reject, but other evidence shows a break."))
+            notes.append(escape(f"{name}: {record.headline} does not reject, but other evidence shows a break."))
     if any(record.rejects and not record.date.reliable for record in searched):
         notes.append(r"$^\dagger$Likely too narrow, given the size of the break and the number of coefficients.")
     return notes
@@ -83,9 +89,13 @@ def _notes(records: Mapping[str, WaldRecord]) -> list[str]:
 def _method(record: WaldRecord) -> list[str]:
     settings = record.settings
     first, last = (rf"{100 * share:.3g}\%" for share in record.window)
+    source = {
+        "calibrated": ["breaklib's wild bootstrap calibration", f"{settings.draws} draws"],
+        "paper": ["asymptotic $p$-values (which over-reject)", f"{settings.draws} draws"],
+        "repaired": ["asymptotic $p$-values (which over-reject, except ExpR's)"],
+    }
     return [
-        "breaklib's wild bootstrap calibration" if record.calibrated else "asymptotic $p$-values (which over-reject)",
-        f"{settings.draws} draws",
+        *source[settings.method],
         wording.COVARIANCE_NAMES[settings.cov],
         r"$c=\infty$" if math.isinf(settings.c) else f"$c={settings.c:g}$",
         "one given date" if len(record.splits) == 1 else f"a search from {first} to {last} of the sample",

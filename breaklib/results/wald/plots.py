@@ -55,7 +55,8 @@ def draw_series(record: WaldRecord, ax: Axes) -> None:
         what = ("Best split" + ", not a break" * (not record.in_doubt)) if searched else "Date tested"
         ax.axvline(middle, **style.NO_BREAK, label=f"{what}: after {before}")
         title = f"No break found at the {LEVEL:.0%} level"
-        title = "Inconclusive: ExpH does not reject, but other evidence shows change" if record.in_doubt else title
+        if record.in_doubt:
+            title = f"Inconclusive: {record.headline} does not reject, but other evidence shows change"
     ax.set_ylabel(plain(textwrap.fill(record.y_name, 30, max_lines=3)))
     finish(ax, title)
 
@@ -63,19 +64,20 @@ def draw_series(record: WaldRecord, ax: Axes) -> None:
 def draw_path(record: WaldRecord, ax: Axes) -> None:
     places, splits = row_places(record.sample, ax), record.splits
     h = record.path[:, PATH_COLUMNS.index("h")]
+    letter = record.headline.removeprefix("Exp")
     line = np.full(splits[-1] - splits[0] + 1, np.nan)  # splits that were left out show as gaps
     line[splits - splits[0]] = h
     alone = np.isnan(np.r_[np.nan, line[:-1]]) & np.isnan(np.r_[line[1:], np.nan]) & ~np.isnan(line)
     dots: dict[str, Any] = {"marker": "o", "markevery": alone} if alone.any() else {}
-    ax.plot(places[splits[0] - 1 : splits[-1]], line, **style.ESTIMATE, **dots, label="H at each split")
+    ax.plot(places[splits[0] - 1 : splits[-1]], line, **style.ESTIMATE, **dots, label=f"{letter} at each split")
     peak_decides = math.isclose(record.statistic, h.max(), rel_tol=1e-12)
     if not peak_decides:
-        ax.axhline(record.statistic, **style.STATISTIC, label=f"ExpH (c = {record.settings.c:g})")
+        ax.axhline(record.statistic, **style.STATISTIC, label=f"{record.headline} (c = {record.settings.c:g})")
     if not math.isnan(record.critical_value):
         source = "bootstrap" if record.calibrated else "limit law"
-        label = f"{LEVEL:.0%} critical value of {'the peak' if peak_decides else 'ExpH'} ({source})"
+        label = f"{LEVEL:.0%} critical value of {'the peak' if peak_decides else record.headline} ({source})"
         ax.axhline(record.critical_value, **style.CRITICAL, label=label)
-    ax.set_ylabel("Evidence of a break, H")
+    ax.set_ylabel(f"Evidence of a break, {letter}")
     ax.set_xlabel("Last period before the split")
     finish(ax, wording.evidence(record))
 

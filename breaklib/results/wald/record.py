@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from breaklib.options import FIRST_TESTS, HEADLINE, Floats, Ints, Settings, TestName
+from breaklib.options import TESTS, Floats, Ints, Settings, TestName
 from breaklib.regimes.date_interval import DateEstimate
 from breaklib.regimes.date_sets import DateEvidence
 from breaklib.results.later import Later
@@ -45,7 +45,7 @@ class WaldRecord:
     coefficients: Floats
     notes: list[str]
     warnings: list[str]
-    tests: tuple[TestName, ...] = FIRST_TESTS
+    tests: tuple[TestName, ...] = TESTS
     ar_lags: tuple[int, ...] | None = None
     breaks_elsewhere: bool = False
     date_evidence: Later[DateEvidence | None] = Later(None)
@@ -59,8 +59,16 @@ class WaldRecord:
         return self.settings.method == "calibrated"
 
     @property
+    def repaired(self) -> bool:
+        return self.settings.method == "repaired"
+
+    @property
+    def headline(self) -> TestName:
+        return self.settings.headline
+
+    @property
     def statistic(self) -> float:
-        return self.column("statistic")[HEADLINE]
+        return self.column("statistic")[self.headline]
 
     @property
     def pvalues(self) -> dict[TestName, float]:
@@ -69,7 +77,7 @@ class WaldRecord:
 
     @property
     def pvalue(self) -> float:
-        return self.pvalues[HEADLINE]
+        return self.pvalues[self.headline]
 
     @property
     def rejects(self) -> bool:
@@ -80,12 +88,12 @@ class WaldRecord:
         """The other tests whose bootstrap p-values reject, the strongest first."""
         pvalues = self.column("pvalue_bootstrap")
         return sorted(
-            (test for test in self.tests if pvalues[test] <= LEVEL and test != HEADLINE), key=pvalues.__getitem__
+            (test for test in self.tests if pvalues[test] <= LEVEL and test != self.headline), key=pvalues.__getitem__
         )
 
     @property
     def in_doubt(self) -> bool:
-        """Whether ExpH does not reject, though the result holds other evidence of a break."""
+        """Whether the headline test does not reject, though the result holds other evidence of a break."""
         return not self.rejects and bool(self.dissenters or self.breaks_elsewhere)
 
     @property

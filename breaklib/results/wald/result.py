@@ -40,17 +40,17 @@ class BreakTestResult:
 
     @property
     def statistic(self) -> float:
-        """ExpH, Gupta and Seo's statistic."""
+        """ExpH, Gupta and Seo's statistic, or ExpR for ``method="repaired"``."""
         return self._record.statistic
 
     @property
     def pvalue(self) -> float:
-        """ExpH's p-value, from the bootstrap for ``method="calibrated"`` and the limit law for ``method="paper"``."""
+        """The p-value of `statistic`, from the bootstrap for ``method="calibrated"`` and otherwise the limit law."""
         return self._record.pvalue
 
     @property
     def critical_value(self) -> float:
-        """The value that ExpH must exceed for `pvalue` to be at most 0.05; NaN with fewer than 19 draws."""
+        """The value that `statistic` must exceed for `pvalue` to be at most 0.05; NaN if the draws are too few."""
         return self._record.critical_value
 
     @property
@@ -75,7 +75,7 @@ class BreakTestResult:
 
     @property
     def omega(self) -> float:
-        """The estimate of the high-order long-run variance (HLV) factor."""
+        """The estimate of the high-order long-run variance (HLV) factor; for ExpR, the one at the best split."""
         return self._record.omega
 
     @property
@@ -105,14 +105,18 @@ class BreakTestResult:
     def table(self) -> pd.DataFrame:
         """Rows ExpH, ExpZ, supW, expW and aveW; columns statistic, pvalue_bootstrap and pvalue_asymptotic.
 
-        With ``method="paper"`` the bootstrap p-values are NaN. An asymptotic p-value is never 0: where
+        With ``method="repaired"``, ExpR takes the place of the first two. The bootstrap p-values are NaN unless the
+        method is "calibrated". An asymptotic p-value is never 0: where
         the statistic lies beyond what its law resolves, it is an upper bound.
         """
         return pd.DataFrame(self._record.table, index=list(self._record.tests), columns=list(TABLE_COLUMNS), copy=True)
 
     @property
     def path(self) -> pd.DataFrame:
-        """Columns wald, z, h and ssr for each split, indexed by the last period of the first regime."""
+        """Columns wald, z, h and ssr for each split, indexed by the last period of the first regime.
+
+        With ``method="repaired"``, z is the contrast of pairs of scores, and h is the scaled path R.
+        """
         record = self._record
         index = record.sample.labels[record.splits - 1]
         return pd.DataFrame(record.path, index=index, columns=list(PATH_COLUMNS), copy=True)
@@ -220,10 +224,10 @@ class BreakTestResult:
         return ax
 
     def plot_path(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw H at each split with ExpH's 5% critical value, and return the Axes.
+        """Draw H (or R) at each split with the 5% critical value, and return the Axes.
 
-        With ``c=inf`` the test rejects if the path crosses the critical line. Otherwise ExpH is an average of
-        the path and has a line of its own, and the test rejects if that is the higher line.
+        With ``c=inf`` the test rejects if the path crosses the critical line. Otherwise the statistic is an average
+        of the path and has a line of its own, and the test rejects if that is the higher line.
         """
         from breaklib.results.wald import plots
 
@@ -240,9 +244,10 @@ class BreakTestResult:
         return ax
 
     def to_latex(self, *, caption: str | None = None, label: str | None = None) -> str:
-        """A table for a paper, with notes; it needs booktabs. `caption` and `label` are taken as LaTeX.
+        """A table for a paper, with notes. `caption` and `label` are taken as LaTeX.
 
-        Names in scripts other than Latin and Greek need XeLaTeX or LuaLaTeX.
+        It needs booktabs, and longtable if it is longer than a page. Names in scripts other than Latin and Greek
+        need XeLaTeX or LuaLaTeX.
         """
         return latex.table({self._record.y_name: self._record}, caption, label)
 

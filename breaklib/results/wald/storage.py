@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from breaklib.core.stored import Format, dumps, numbers, strict, texts
-from breaklib.options import FIRST_SETTINGS, FIRST_TESTS, TESTS, Settings, check_count
+from breaklib.options import FIRST_SETTINGS, Settings, check_count
 from breaklib.regimes.date_interval import DateEstimate
 from breaklib.regimes.fit import COEFFICIENT_COLUMNS
 from breaklib.results import date_sets
@@ -15,7 +15,7 @@ from breaklib.results.sample import Sample
 from breaklib.results.text import LEVEL
 from breaklib.results.wald.record import PATH_COLUMNS, TABLE_COLUMNS, WaldRecord
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # adds method="repaired". Other results are stored as version 1, which older releases can open.
 FORMAT = Format(None, FORMAT_VERSION, key="statistic")
 REPEATED_KEYS = ("statistic", "pvalue", "p", "nobs", "last_before", "first_after")
 
@@ -23,7 +23,7 @@ REPEATED_KEYS = ("statistic", "pvalue", "p", "nobs", "last_before", "first_after
 def to_dict(record: WaldRecord) -> dict[str, Any]:
     date, evidence = record.date, record.date_evidence()
     stored = {
-        **FORMAT.header,
+        "format_version": FORMAT_VERSION if record.repaired else 1,
         **_headline(record),
         "omega": record.omega,
         "critical_value": record.critical_value,
@@ -76,8 +76,9 @@ def _interval(record: WaldRecord) -> dict[str, Any]:
 def from_dict(stored: dict[str, Any]) -> WaldRecord:
     given, model, date = stored["settings"], stored["model"], stored["date"]
     options = {name: given[name] for name in asdict(Settings()) if name in given or name in FIRST_SETTINGS}
-    tests = tuple(test for test in TESTS if test in stored["table"] or test in FIRST_TESTS)
     options["c"] = float(options["c"])
+    settings = Settings(**options)
+    tests = settings.tests
     sample = Sample.from_dict(stored["sample"])
     x_names, fixed_names = texts("model", model["x"]), texts("model", model["fixed"])
     description, y_name, version = texts("model", [model["description"], model["y"], stored["breaklib_version"]])
@@ -94,7 +95,7 @@ def from_dict(stored: dict[str, Any]) -> WaldRecord:
     lags, evidence = model.get("ar_lags"), stored.get("date_set")  # version 0.1.0 stored neither
     record = WaldRecord(
         version=version,
-        settings=Settings(**options),
+        settings=settings,
         description=description,
         y_name=y_name,
         x_names=x_names,
@@ -115,7 +116,7 @@ def from_dict(stored: dict[str, Any]) -> WaldRecord:
             ]
         ),
         floors=numbers("pvalue_floors", [stored["pvalue_floors"][test] for test in tests], len(tests)),
-        draws_used=check_count("draws_used", stored["draws_used"], 1),
+        draws_used=check_count("draws_used", stored["draws_used"], min(settings.draws, 1)),
         omega=float(stored["omega"]),
         critical_value=float(numbers("critical_value", [stored["critical_value"]], 1, gaps=True)[0]),
         date=DateEstimate(int(date["split"]), len(sample.y), len(x_names), tuple(drifts), tuple(variances)),

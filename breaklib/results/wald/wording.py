@@ -4,13 +4,13 @@ import math
 
 from breaklib.core.covariance import ESTIMATORS
 from breaklib.core.resampling import peaks
-from breaklib.options import HEADLINE
 from breaklib.results.text import LEVEL, number_text, pvalue_phrase, pvalue_text
 from breaklib.results.wald.record import PATH_COLUMNS, WaldRecord
 
 TEST_NAMES = {
     "ExpH": "Gupta-Seo",
     "ExpZ": "Gupta-Seo, uncorrected",
+    "ExpR": "Gupta-Seo, repaired",
     "supW": "Andrews",
     "expW": "Andrews-Ploberger",
     "aveW": "Andrews-Ploberger",
@@ -21,6 +21,10 @@ TABLE_HEADER = ("Test", "Statistic", "Bootstrap p", "Asymptotic p")
 CALIBRATION = (
     "That calibration is breaklib's own, not the paper's, and rests on simulation: the wild bootstrap need not "
     "reproduce the high-order long-run variance (HLV) factor by which ExpH is scaled."
+)
+REPAIR = (
+    "Use the asymptotic p-value of ExpR. The repair is breaklib's own, not the paper's, and that it follows its limit "
+    "law rests on simulation. The other rows' p-values can be far too small."
 )
 POOR_INTERVAL = (
     "Do not rely on the interval: with a break this weak or this many coefficients, it holds the true date less "
@@ -35,7 +39,7 @@ LITTLE_POWER = (
 
 
 def _floor(record: WaldRecord) -> float:
-    return 0.0 if record.calibrated else record.floors[record.tests.index(HEADLINE)]
+    return 0.0 if record.calibrated else record.floors[record.tests.index(record.headline)]
 
 
 def main_pvalue_text(record: WaldRecord) -> str:
@@ -43,7 +47,8 @@ def main_pvalue_text(record: WaldRecord) -> str:
 
 
 def title(record: WaldRecord) -> str:
-    return f"Gupta-Seo test for a structural break at {'a known' if record.known_date else 'an unknown'} date"
+    name = "Repaired Gupta-Seo" if record.repaired else "Gupta-Seo"
+    return f"{name} test for a structural break at {'a known' if record.known_date else 'an unknown'} date"
 
 
 def facts(record: WaldRecord) -> list[tuple[str, str]]:
@@ -68,7 +73,7 @@ def facts(record: WaldRecord) -> list[tuple[str, str]]:
 
 
 def evidence(record: WaldRecord) -> str:
-    return f"ExpH = {number_text(record.statistic)}, {pvalue_phrase(record.pvalue, _floor(record))}"
+    return f"{record.headline} = {number_text(record.statistic)}, {pvalue_phrase(record.pvalue, _floor(record))}"
 
 
 def verdict(record: WaldRecord) -> str:
@@ -78,7 +83,7 @@ def verdict(record: WaldRecord) -> str:
         rival = "the fit shows a break that it is not built to see"
         for test in record.dissenters[:1]:
             rival = f"{test} does (bootstrap {pvalue_phrase(record.pvalues[test])})"
-        return f"Inconclusive: ExpH does not reject at {LEVEL:.0%} ({evidence(record)}), but {rival}."
+        return f"Inconclusive: {record.headline} does not reject at {LEVEL:.0%} ({evidence(record)}), but {rival}."
     return f"No break found: stability is not rejected at {LEVEL:.0%} ({evidence(record)})."
 
 
@@ -127,6 +132,9 @@ def table_rows(record: WaldRecord) -> list[tuple[str, str, str, str]]:
 
 def advice(record: WaldRecord) -> str:
     """Which p-value to trust."""
+    if record.repaired:
+        doubt = " Do not read it as a sign that nothing changed: run find_breaks (breaklib find)." * record.in_doubt
+        return REPAIR + doubt
     if not record.calibrated:
         return (
             "This p-value comes from the limit law, as in the paper, and it over-rejects: in simulations it finds a "
@@ -155,8 +163,10 @@ def advice(record: WaldRecord) -> str:
 def settings_text(record: WaldRecord) -> str:
     settings = record.settings
     parts = [COVARIANCE_NAMES[settings.cov], f"{settings.draws} bootstrap draws", f"seed {settings.seed}"]
-    if math.isfinite(settings.c):
-        parts.append(f"c={settings.c:g}")
+    if record.repaired:
+        parts = ["no bootstrap", f"{COVARIANCE_NAMES[settings.cov]} in the Wald tests"]
+    if settings.c != math.inf or record.repaired:
+        parts += [f"c={settings.c:g}"] * (not record.known_date)
     return ", ".join(parts + rare_settings(record))
 
 

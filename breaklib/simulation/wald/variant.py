@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Literal
 
 from breaklib.design import build_design
-from breaklib.options import FIRST_TESTS, Settings, check_choice, check_count, choose
+from breaklib.options import Settings, check_choice, check_count, choose
 from breaklib.simulation.replication import Replication
 from breaklib.wald.inference import run_tests
 from breaklib.wald.paths import compiled_kernel
@@ -31,7 +31,7 @@ class Variant:
             check_choice("option", name, valid)
         lags, step = given.pop("bootstrap_lags"), check_count("step", given.pop("step"), 1)
         lags = choose("bootstrap_lags", lags, BootstrapLags)
-        return cls(Settings(**given), step, lags)
+        return cls(Settings.of(**given), step, lags)
 
     def to_dict(self) -> dict[str, Any]:
         """The options as strict JSON, in which c is text because it may be infinite."""
@@ -49,9 +49,10 @@ class Variant:
 
     @staticmethod
     def analyse(sample: Mapping[str, Any], variants: Mapping[str, "Variant"], seed: int) -> Replication:
-        """Test one sample in every variant. Statistics and p-values are listed in the order of FIRST_TESTS."""
+        """Test one sample in every variant. Statistics and p-values are listed in the order of its tests."""
+        valid = [name for name in inspect.signature(build_design).parameters if name != "check_size"]
         for name in sample:
-            check_choice("the design's argument", name, inspect.signature(build_design).parameters)
+            check_choice("the design's argument", name, valid)
         whole = build_design(**sample)
         models = {cov: scan_usable(whole, cov)[0] for cov in {each.settings.cov for each in variants.values()}}
         groups: dict[tuple[bytes, BootstrapLags], dict[str, Variant]] = {}  # those that can share their draws
@@ -68,9 +69,10 @@ class Variant:
                 regression = replace(regression, lag_columns=regression.lag_columns[:0])
             settings = [replace(each.settings, seed=seed) for each in group.values()]
             for name, outcome in zip(group, run_tests(regression, splits, settings), strict=True):
+                tests = group[name].settings.tests
                 found[name] = {
-                    "statistic": [outcome.statistics[test] for test in FIRST_TESTS],
-                    "pvalue": [outcome.pvalues.get(test) for test in FIRST_TESTS],
+                    "statistic": [outcome.statistics[test] for test in tests],
+                    "pvalue": [outcome.pvalues.get(test) for test in tests],
                     "omega": outcome.omega,
                     "break_fraction": outcome.best_split / regression.nobs,
                 }
