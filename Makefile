@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: help setup book pdf test test-book lab data peers bench reproduce lint clean
+.PHONY: help setup pages book pdf test test-book lab data peers bench reproduce lint clean
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-10s %s\n", $$1, $$2}'
@@ -11,19 +11,22 @@ help: ## List the targets
 setup: ## Set up the environment, with R where it can be had
 	@"$(PYTHON)" scripts/setup_env.py "$(VENV)"
 
-book: setup ## Run the chapters that changed and render the book to _build/html
+pages: setup ## Run the chapters that changed and render the book to _build/html
 	"$(BIN)/jupyter-book" build . --warningiserror --keep-going
 
-pdf: book ## Print the book and its problem sets to _build/pdf, with Chromium
+book: pages ## Render the pages and, where there is Chromium, add the PDF files to them
+	@"$(BIN)/python" -m scripts.pdf || echo "The book is in _build/html, without its PDF files."
+
+pdf: pages ## Print the book and its problem sets to _build/pdf, with Chromium
 	"$(BIN)/python" -m scripts.pdf $(ARGS)
 
 test: setup ## Run the tests
 	"$(BIN)/python" -m pytest -m "not book" $(ARGS)
 
-test-book: book ## Check the built book in headless Chromium
+test-book: pages ## Check the built book in headless Chromium
 	"$(BIN)/python" -m pytest -m book $(ARGS)
 
-lab: book ## Open the chapters in JupyterLab, as copies in notebooks/
+lab: pages ## Open the chapters in JupyterLab, as copies in notebooks/
 	@"$(BIN)/python" scripts/lab.py $(ARGS)
 
 data: setup ## Download the paper's three series from FRED

@@ -1,137 +1,40 @@
-"""Print the built book as one PDF, and its problem sets as another, with headless Chromium.
-
-Folded code is left out, and the solutions go to the back.
-"""
+"""Print the built book as one PDF and its problem sets as another, with Chromium, and link both from its pages."""
 
 import argparse
 import io
-import posixpath
+import re
+import shutil
 import tempfile
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
 
 import yaml
-from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
+import breaklib
 from scripts import browser
+from scripts.manuscript import (
+    anchor,
+    article,
+    contents,
+    document,
+    element,
+    pages_of,
+    running_heads,
+    take_folded,
+    take_solutions,
+)
 
 ROOT = Path(__file__).resolve().parents[1]
-HANDOUT = "book/problems"
-ENDINGS = ("Summary", "Further reading")  # every chapter has them, so the contents leave them out
+FRONT, HANDOUT = "book/index", "book/problems"  # these two also offer the files under their titles
+LINKS = {"breaklib": "The book as a PDF", "problems": "Problem sets as a PDF"}
 PAPER_WIDTHS = {"A4": 210, "Letter": 215.9}  # in millimetres, as is the margin
 MARGIN = 22
 NO_CHROMIUM = "Printing needs Chromium or Chrome. Install one (`apt-get install chromium`), or name it in CHROMIUM."
 FOOTER = '<div class="pageNumber" style="width: 100%; text-align: center; font: 8pt serif"></div>'
-FOR_SCREENS = "script, link, summary, .headerlink, .toctree-wrapper, :is(.tag_hide-input, .tag_hide-cell) .cell_input"
-_MATHJAX = """window.MathJax = {
-  chtml: {matchFontHeight: false, scale: 1.12},
-  options: {enableMenu: false, ignoreHtmlClass: "tex2jax_ignore", processHtmlClass: "tex2jax_process|math"},
-};"""
-# Paper cannot scroll, so a table or formula that is too wide shrinks.
-_FIT = """() => {
-  document.querySelectorAll("mjx-assistive-mml").forEach((node) => node.remove());
-  for (const node of document.querySelectorAll("table, div.math > mjx-container > mjx-math")) {
-    const share = node.parentElement.clientWidth / node.getBoundingClientRect().width;
-    if (share < 1) node.style.zoom = 0.99 * share;
-  }
-}"""
-_NUMBER = """(pages) => document.querySelectorAll("nav a").forEach((link) => {
-  link.querySelector(".page").textContent = pages[link.hash.slice(1)];
+FIT = Path(__file__).with_name("fit.js")
+_NUMBER = """(pages) => document.querySelectorAll(".page").forEach((place) => {
+  place.textContent = pages[place.dataset.target];
 })"""
-
-
-def parse(markup):
-    return BeautifulSoup(markup, "html.parser")
-
-
-def element(name, *children, **attributes):
-    tag = parse("").new_tag(name, attrs=attributes)
-    tag.extend(children)
-    return tag
-
-
-def pages_of(entry):
-    """The pages under an entry of the table of contents, in order."""
-    own = [entry[key] for key in ("root", "file") if key in entry]
-    return own + [
-        page for key in ("parts", "chapters", "sections") for sub in entry.get(key, []) for page in pages_of(sub)
-    ]
-
-
-def anchor(page, fragment=""):
-    return f"{page}--{fragment}".replace("/", "-")
-
-
-def article(html, page, printed):
-    """A page's content, fit for paper. Its links to the `printed` pages stay within the document."""
-    content = parse((html / f"{page}.html").read_text(encoding="utf-8")).article
-    for section in content.select("section section:has(> .toctree-wrapper)"):
-        if not section.select(":scope > :not(h2, span, .toctree-wrapper)"):  # only a list of the pages
-            section.decompose()
-    for tag in content.select(FOR_SCREENS):
-        tag.extract()
-    for tag in content.select("details, noscript"):
-        tag.unwrap()
-    for tag in content.select("[id]"):
-        tag["id"] = anchor(page, tag["id"])
-    for formula in content.select("span.math"):  # No line starts with the stop that follows a formula.
-        if isinstance(after := formula.next_sibling, str) and after.startswith(tuple(".,;:?)")):
-            after.replace_with(after[1:])
-            formula.wrap(element("span", **{"class": "unbroken"})).append(after[0])
-    for image in content.select("img"):
-        image["src"] = posixpath.normpath(posixpath.join(posixpath.dirname(page), image["src"]))
-    for link in content.select("a[href]"):
-        if not (address := urlsplit(link["href"])).scheme:
-            path = posixpath.normpath(posixpath.join(posixpath.dirname(page), address.path))
-            target = path.removesuffix(".html") if address.path else page
-            link["href"] = "#" + anchor(target, unquote(address.fragment))
-            if target not in printed:
-                link.unwrap()
-    content.attrs = {"id": anchor(page)}
-    return content
-
-
-def take_solutions(articles):
-    """Move the solutions out of `articles` into one of their own, each linked with its exercise."""
-    found = element("article", element("h1", "Solutions to the exercises"), id="solutions")
-    for box in (box for content in articles for box in content.select(".admonition.solution")):
-        exercise, title = box.find_previous(class_="exercise"), box.select_one(".admonition-title")
-        question = exercise.parent["id"]
-        box["id"] = f"{question}--solution"
-        title.string = ""
-        title.append(element("a", exercise.select_one(".admonition-title").text, href=f"#{question}"))
-        exercise.select_one(".admonition-title").append(element("a", "Solution", href=f"#{box['id']}"))
-        found.append(box.extract())
-    return found
-
-
-def contents(articles, parts):
-    """The table of contents, less its page numbers. `parts` maps the id of a part's first article to its caption."""
-    found = element("nav", element("h1", "Contents"))
-    for content in articles:
-        if content["id"] in parts:
-            found.append(element("p", parts[content["id"]]))
-        number = content.h1.select_one(".section-number")
-        level = "section" if number and number.text.strip(". ").count(".") else "chapter"
-        entries = [(level, content.h1, content["id"])]
-        if number and level == "chapter":
-            entries += [("section", title, title.parent["id"]) for title in content.select("h2")]
-            entries = [entry for entry in entries if not entry[1].text.endswith(ENDINGS)]
-        for level, title, target in entries:
-            cells = element("span", title.text), element("span", **{"class": "page"})
-            found.append(element("a", *cells, href=f"#{target}", **{"class": level}))
-    return found
-
-
-def document(html, title, body):
-    """An HTML page that holds `body`, with the book's own copy of MathJax."""
-    styles = [element("link", rel="stylesheet", href=f"_static/{name}.css") for name in ("pygments", "print")]
-    program = next(html.glob("_static/**/tex-chtml.js")).relative_to(html).as_posix()
-    scripts = element("script", _MATHJAX), element("script", src=program, defer="")
-    icon = element("link", rel="icon", href="data:,")
-    head = element("head", element("meta", charset="utf-8"), element("title", title), icon, *styles, *scripts)
-    return "<!DOCTYPE html>" + str(element("html", head, element("body", *body), lang="en", **{"data-theme": "light"}))
 
 
 def page_numbers(printed):
@@ -142,7 +45,7 @@ def page_numbers(printed):
 
 
 def render(chromium, html, markup, paper):
-    """The bytes of the PDF. A table of contents takes its page numbers from an earlier print."""
+    """The bytes of the PDF. References to pages take their numbers from an earlier print."""
     window = {"width": int((PAPER_WIDTHS[paper] - 2 * MARGIN) / 25.4 * 96), "height": 1000}
     options = {"format": paper, "margin": dict.fromkeys(("top", "bottom", "left", "right"), f"{MARGIN}mm")}
     options |= {"display_header_footer": True, "header_template": "<span></span>", "footer_template": FOOTER}
@@ -152,13 +55,15 @@ def render(chromium, html, markup, paper):
             Path(folder, shared).symlink_to(html / shared)
         Path(folder, "print.html").write_text(markup, encoding="utf-8")
         with browser.serve(folder) as site, browser.visit(chromium, site, "print.html", window) as (tab, errors):
-            tab.evaluate(_FIT)
+            tab.evaluate(FIT.read_text(encoding="utf-8"))
             printed, numbers = tab.pdf(**options), None
-            for _ in range(3):  # Filling in the numbers can move a page.
-                if not tab.locator("nav").count() or numbers == (numbers := page_numbers(printed)):
+            for _ in range(5):  # Filling in the numbers can move a page.
+                if not tab.locator(".page").count() or numbers == (numbers := page_numbers(printed)):
                     break
                 tab.evaluate(_NUMBER, numbers)
                 printed = tab.pdf(**options)
+            else:
+                errors.append("the page numbers do not settle")
     if errors:
         raise SystemExit("\n".join(["The book did not print cleanly:", *errors]))
     return printed
@@ -173,15 +78,34 @@ def write(chromium, source, html, out, paper="A4"):
     articles = [article(html, page, pages) for page in pages]
     parts = {anchor(pages_of(part)[0]): part["caption"] for part in toc.get("parts", [])}
     after = pages.index(HANDOUT) + 1 if HANDOUT in pages else len(pages)
-    articles.insert(after, take_solutions(articles))
-    cover = element("header", element("p", title), element("p", config["author"]))
-    bodies = {"breaklib": [cover, contents(articles, parts), *articles]}
+    articles[after:after] = [part for part in (take_solutions(articles), take_folded(articles)) if part]
+    edition = f"breaklib, version {breaklib.__version__}"
+    cover = element("header", *(element("p", line) for line in (title, config["author"], edition)))
+    bodies = {"breaklib": [cover, contents(articles, parts), *articles, running_heads(articles, title)]}
     if HANDOUT in pages:
-        bodies["problems"] = [article(html, HANDOUT, [HANDOUT])]
+        handout = article(html, HANDOUT, [HANDOUT])
+        handout.h1.insert_after(element("p", "For the book ", element("em", title), f" ({edition})."))
+        bodies["problems"] = [handout, running_heads([handout], title)]
     out.mkdir(parents=True, exist_ok=True)
     for name, body in bodies.items():
         (out / f"{name}.pdf").write_bytes(render(chromium, html, document(html, title, body), paper))
         print(out / f"{name}.pdf")
+
+
+def link(html, out):
+    """Copy the PDF files in `out` to the site, and offer them in the sidebar of each page. A new build undoes this."""
+    names = [name for name in LINKS if (out / f"{name}.pdf").is_file()]
+    for name in names:
+        shutil.copyfile(out / f"{name}.pdf", html / f"{name}.pdf")
+    for page in html.glob("[!_]*/**/*.html"):
+        up = "../" * (len(page.relative_to(html).parts) - 1)
+        offer = element(
+            "p", *(element("a", LINKS[name], href=f"{up}{name}.pdf") for name in names), **{"class": "pdf-links"}
+        )
+        markup = re.sub(r'<p class="pdf-links">.*?</p>', "", page.read_text(encoding="utf-8"))
+        if page.relative_to(html).with_suffix("").as_posix() in (FRONT, HANDOUT):
+            markup = re.sub(r"(?<=</a></h1>)", str(offer), markup, count=1)
+        page.write_text(markup.replace('<nav class="bd-links', f'{offer}<nav class="bd-links', 1), encoding="utf-8")
 
 
 def main():
@@ -194,6 +118,7 @@ def main():
         raise SystemExit(NO_CHROMIUM)
     with browser.launch() as chromium:
         write(chromium, ROOT, arguments.html.resolve(), arguments.out, arguments.paper)
+    link(arguments.html, arguments.out)
 
 
 if __name__ == "__main__":
