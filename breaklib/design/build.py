@@ -147,6 +147,8 @@ def build_model(
         origin=(inputs.timeline, rows),
         ar_lags=tuple(map(int, orders)),
         cycle=cycle,
+        inputs=inputs,
+        terms=tuple(table.terms),
         variables=tuple(
             inputs.y.name
             if j in regression.lag_columns

@@ -121,16 +121,24 @@ def find_seasons(table: Table, cycle: Cycle | None, sample: Timeline) -> list[in
         return added
     if cycle is None or len(table.terms) < 2:
         return []
-    present, first, seasons = np.unique(cycle.seasons(sample), return_index=True, return_inverse=True)
+    seasons = cycle.seasons(sample)
+    present = np.unique(seasons)
     if not 1 < len(present) <= min(len(table.terms) + 1, len(sample) / 2):
         return []
     found = [
         j
         for j, values in enumerate(table.values.T)
-        if table.terms[j].column is not table.constant
-        and np.abs(values - values[first[seasons]]).max() <= 1e-9 * np.ptp(values)
+        if table.terms[j].column is not table.constant and by_season(values, seasons, cycle.period) is not None
     ]
     return found if len(found) >= len(present) - 1 else []
+
+
+def by_season(values: Floats, seasons: Ints, period: int) -> Floats | None:
+    """The value in each season, NaN where it has no row; None unless the seasons come round and settle the values."""
+    pattern = np.full(period, np.nan)
+    pattern[seasons] = values
+    repeats = 2 * np.isfinite(pattern).sum() <= len(values)
+    return pattern if repeats and np.abs(values - pattern[seasons]).max() <= 1e-9 * np.ptp(values) else None
 
 
 def centre_categories(table: Table, season_columns: Sequence[int], remarks: Remarks) -> Table:

@@ -39,12 +39,15 @@ class Formula:
     `variables` maps each name, as the formula spells it, to whether it is only used as categories. `reach` and `ahead`
     are the periods that it looks back and forward. `feedback` lists the terms made from y that are no plain lags.
     `needs` gives for a factor the variables, with their lags, whose missing values it would turn into numbers.
-    `learns` says that it has one of the LEARNED transforms.
+    `learns` says that it has one of the LEARNED transforms. `expanded` is the text with nothing left implicit, and
+    `responses` are the variables on its left, in lower case.
     """
 
     text: str
     sides: Any
     intercept: bool
+    expanded: str = ""
+    responses: set[str] = field(default_factory=set)
     variables: dict[str, bool] = field(default_factory=dict)
     reach: int = 0
     ahead: int = 0
@@ -191,8 +194,9 @@ def parse_formula(text: str, data: pd.DataFrame, constant: bool, apart: Sequence
         taken += [label for name in re.findall(r"(?<=`)[^`]+(?=`)|[\w.]+", left) for label in matching(data, name)]
         others = " + ".join(f"`{label}`" for label in data.columns if label not in taken)
         right = re.sub(dot, lambda _: f"({others or 1})", right)
+    expanded = f"{left}~{right}" + ("" if constant else " - 1")
     try:
-        sides: Any = formulaic.Formula(f"{left}~{right}" + ("" if constant else " - 1"))
+        sides: Any = formulaic.Formula(expanded)
         left_terms, right_terms = list(sides.lhs), list(sides.rhs)
         factors = [factor for term in left_terms + right_terms for factor in term.factors]
         responses = [factor.expr for term in left_terms for factor in term.factors]
@@ -200,7 +204,7 @@ def parse_formula(text: str, data: pd.DataFrame, constant: bool, apart: Sequence
         raise BreakTestError(f"The formula {text!r} must have the form 'y ~ a + b', with no '|'.") from None
     except Exception as error:  # the parser passes on Python's own errors too
         raise BreakTestError(f"The formula {text!r} cannot be read: {_gist(error)}") from None
-    formula = Formula(text, sides, intercept=any(str(term) == "1" for term in right_terms))
+    formula = Formula(text, sides, intercept=any(str(term) == "1" for term in right_terms), expanded=expanded)
     uses = {}
     for factor in factors:
         if factor.eval_method.value == "lookup":
@@ -208,11 +212,12 @@ def parse_formula(text: str, data: pd.DataFrame, constant: bool, apart: Sequence
             uses[factor.expr] = {factor.expr.casefold()}
         elif factor.eval_method.value == "python":
             uses[factor.expr] = _read_expression(factor.expr, formula)
+    formula.responses = {name for response in responses for name in uses.get(response, ())}
     for code, names in uses.items():
         plain = code in responses or re.fullmatch(
             rf"lag\(`?{re.escape(''.join(responses))}`?(, (k=)?\d+)?\)", code, re.I
         )
-        if not plain and any(names & uses.get(response, set()) for response in responses):
+        if not plain and names & formula.responses:
             formula.feedback.append(code)
     for name in formula.variables:
         if any(re.search(rf"(?<![\w.]){re.escape(name)}\(", code) for code in uses if name in TRANSFORMS):

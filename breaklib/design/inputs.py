@@ -44,6 +44,17 @@ class Inputs:
     deterministic: Deterministic
     weights: Column | None
     history: range
+    evaluation: "Evaluation | None"
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """A formula, its variables, and the columns that it made of them on these rows: y, and then the regressors."""
+
+    formula: Formula
+    variables: list[Column]
+    rows: range
+    columns: list[Column]
 
 
 def lag_list(name: str, value: Any, least: int) -> list[int] | range:
@@ -116,8 +127,10 @@ def read_inputs(
         first_new = None
     deterministic = read_deterministic(trend, seasons, period, timeline, _origin(columns[0], timeline, asked))
     columns, extra = (filled(group, timeline, deterministic.origin) for group in (columns, extra))
+    evaluation = None
     if given.formula is not None:
-        columns = _evaluated(given.formula, columns, timeline, asked, first_new, lags, remarks)
+        evaluation = _evaluated(given.formula, columns, timeline, asked, first_new, lags, remarks)
+        columns = evaluation.columns
     given, more, ar_fixed = _hold_fixed(
         replace(given, columns=columns), names, dict(zip(named, extra, strict=True)), frame
     )
@@ -140,6 +153,7 @@ def read_inputs(
         deterministic=deterministic,
         weights=next(iter(known), None),
         history=range(asked.start, first_new or asked.stop),
+        evaluation=evaluation,
     )
 
 
@@ -225,16 +239,17 @@ def _evaluated(
     since: int | None,
     lags: Any,
     remarks: Remarks,
-) -> list[Column]:
+) -> Evaluation:
     values = lags.values() if isinstance(lags, Mapping) else [0 if lags is None else lags]
     longest = max((lag_list("lags", value, 0)[-1] for value in values), default=0)
-    columns = formula.evaluate(variables, timeline, formula.rows(asked, longest, len(timeline)), since)
+    rows = formula.rows(asked, longest, len(timeline))
+    columns = formula.evaluate(variables, timeline, rows, since)
     if formula.feedback:
         remarks.notes.append(
             f"The bootstrap regenerates only plain lags of {columns[0].name}, so it keeps "
             f"{join(formula.feedback)} as observed."
         )
-    return columns
+    return Evaluation(formula, variables, rows, columns)
 
 
 def _hold_fixed(

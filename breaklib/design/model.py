@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,9 @@ from breaklib.design.regression import Regression
 from breaklib.design.seasons import Cycle
 from breaklib.design.timeline import Timeline
 from breaklib.options import Floats, Ints
+
+if TYPE_CHECKING:
+    from breaklib.design.inputs import Inputs
 
 # The groups of the regressors that trend= and seasons= add, as the description of a model words them.
 TREND, SEASONS = "a trend", "the seasons"
@@ -90,6 +94,8 @@ class Model:
         The lags of y that `ar` put in the model.
     cycle : Cycle or None
         The seasons that the dates or `period` give, whether or not the model has dummies for them.
+    inputs, terms
+        What the regression was built from, and the term in each of its columns. A forecast continues them.
     """
 
     regression: Regression
@@ -105,6 +111,8 @@ class Model:
     variables: tuple[str, ...] = field(default=(), kw_only=True)
     ar_lags: tuple[int, ...] = field(default=(), kw_only=True)
     cycle: Cycle | None = field(default=None, kw_only=True)
+    inputs: "Inputs | None" = field(default=None, kw_only=True)
+    terms: tuple[Term, ...] = field(default=(), kw_only=True)
 
     @property
     def labels(self) -> pd.Index:
