@@ -12,6 +12,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import monitoring
 import numpy as np
 import searching
 from timing import apart, median_seconds, peak_mb
@@ -107,6 +108,7 @@ def report(found: dict[str, Any]) -> None:
     print(f"\nTen times the rows cost {long / short:.1f} times the time (target at most 15).")
     print(f"`breaklib test` on GDP, AR(4): {found['command_seconds']:.2f} s (target at most 3).\n")
     searching.report(found["search"])
+    monitoring.report(found["monitor"])
 
 
 def main() -> None:
@@ -124,6 +126,7 @@ def main() -> None:
         "jobs": [apart(time_job, name) | {"target": TARGETS.get(name)} for name in JOBS],
         "command_seconds": command_seconds(),
         "search": searching.measure(),
+        "monitor": apart(monitoring.measure),
     }
     report(found)
     if store:

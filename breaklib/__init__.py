@@ -10,6 +10,7 @@ from breaklib.errors import BreakTestError, BreakTestWarning
 if TYPE_CHECKING:
     from breaklib.api import break_test as break_test
     from breaklib.api import find_breaks as find_breaks
+    from breaklib.api import monitor as monitor
     from breaklib.api import wald_path as wald_path
     from breaklib.datasets import load_series as load_series
     from breaklib.design import growth as growth
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from breaklib.rbridge.compare import compare_hansen as compare_hansen
     from breaklib.reading import read_data as read_data
     from breaklib.results.loading import load_result as load_result
+    from breaklib.results.monitoring.result import MonitorResult as MonitorResult
     from breaklib.results.search.result import FindBreaksResult as FindBreaksResult
     from breaklib.results.wald.comparison import compare as compare
     from breaklib.results.wald.comparison import compare_latex as compare_latex
@@ -35,6 +37,8 @@ __version__ = "0.2.0"
 _HOMES = {
     "find_breaks": "breaklib.api",
     "FindBreaksResult": "breaklib.results.search.result",
+    "monitor": "breaklib.api",
+    "MonitorResult": "breaklib.results.monitoring.result",
     "break_test": "breaklib.api",
     "wald_path": "breaklib.api",
     "simulate": "breaklib.simulation.entry",

@@ -23,6 +23,7 @@ paper
 simulation
 api
 results
+monitoring
 regimes
 wald search
 rbridge

@@ -48,7 +48,7 @@ def say(kind: str, message: object) -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
-    from breaklib.cli import break_test, find, laws, simulate
+    from breaklib.cli import break_test, find, laws, monitor, simulate
 
     parser = _Parser(
         prog="breaklib",
@@ -57,13 +57,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"breaklib {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (find, break_test, laws, simulate):
+    for module in (find, monitor, break_test, laws, simulate):
         module.add_parsers(commands)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command, and return its exit status: 0, 2 for bad input, or 130 after Ctrl-C."""
+    """Run the command, and return its exit status: 0, 2 for bad input, 3 or 4 from `monitor`, or 130 after Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

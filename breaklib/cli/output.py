@@ -52,8 +52,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--plot", metavar="FILE", help="save the plot as .png, .pdf, .svg or .jpg")
 
 
-def analyse_file(args: argparse.Namespace, analysis: str, options: dict[str, Any]) -> None:
-    """`analysis` names the entry function, and `options` are its arguments beyond the model's."""
+def analyse_file(args: argparse.Namespace, analysis: str, options: dict[str, Any]) -> Any:
+    """`analysis` names the entry function, and `options` are its arguments beyond the model's. Return the result."""
     _check_outputs(args)
     from breaklib.cli.columns import GROWTH_NOTE, variables
 
@@ -79,6 +79,7 @@ def analyse_file(args: argparse.Namespace, analysis: str, options: dict[str, Any
     finally:  # a closed pipe does not cancel the plot
         if args.plot is not None:
             write_whole(args.plot, _picture(result, _suffix(args.plot)))
+    return result
 
 
 def _suffix(path: str) -> str:

@@ -5,6 +5,8 @@ from typing import Any
 
 from breaklib.core import stored
 from breaklib.errors import BreakTestError
+from breaklib.results.monitoring import record as monitoring
+from breaklib.results.monitoring.result import MonitorResult
 from breaklib.results.search import storage as search_storage
 from breaklib.results.search.record import SearchRecord
 from breaklib.results.search.result import FindBreaksResult
@@ -13,8 +15,12 @@ from breaklib.results.wald.record import WaldRecord
 from breaklib.results.wald.result import BreakTestResult
 
 # Each kind of result: how its format becomes a record, and the class that wraps that record.
-READERS = {storage.FORMAT: storage.from_dict, search_storage.FORMAT: search_storage.from_dict}
-RESULTS = {WaldRecord: BreakTestResult, SearchRecord: FindBreaksResult}
+READERS = {
+    storage.FORMAT: storage.from_dict,
+    search_storage.FORMAT: search_storage.from_dict,
+    monitoring.FORMAT: monitoring.from_dict,
+}
+RESULTS = {WaldRecord: BreakTestResult, SearchRecord: FindBreaksResult, monitoring.MonitorRecord: MonitorResult}
 
 
 def read_record(path: str | os.PathLike[str]) -> Any:
@@ -24,8 +30,8 @@ def read_record(path: str | os.PathLike[str]) -> Any:
     return stored.load(path, READERS, "saved breaklib result", remedy)
 
 
-def load_result(path: str | os.PathLike[str]) -> BreakTestResult | FindBreaksResult:
-    """Read a result of either analysis, which its `save` method or the command's ``--json`` wrote.
+def load_result(path: str | os.PathLike[str]) -> BreakTestResult | FindBreaksResult | MonitorResult:
+    """Read a result of any analysis, which its `save` method or the command's ``--json`` wrote.
 
     Parameters
     ----------
@@ -34,7 +40,7 @@ def load_result(path: str | os.PathLike[str]) -> BreakTestResult | FindBreaksRes
 
     Returns
     -------
-    BreakTestResult or FindBreaksResult
+    BreakTestResult, FindBreaksResult or MonitorResult
         It does all that the original did, without the data and without computing the test again.
 
     Raises
