@@ -123,7 +123,7 @@ def steady_scores(y, x, fixed):
     return white * (weights * residuals / np.sqrt(local(weights * (white**2).sum(axis=1))))[:, None]
 
 
-def repaired_path(scores, splits, step=1):
+def repaired_path(scores, splits, step=1, lags=0):
     """The contrasts and their inner mean squares, from the T x T pairs in Chen and Qin's (2010) two-sample form."""
     nobs, p = scores.shape
     pairs = scores @ scores.T / np.mean(scores**2)
@@ -135,9 +135,15 @@ def repaired_path(scores, splits, step=1):
         # Sums of pairs over n - 1, m - 1 and n + m - 1 give this multiple of their statistic.
         return (within - 2 * pairs[a:k, k:b].mean()) * n * m / (n + m - 1) / np.sqrt(2 * p)
 
+    def bias(k):
+        gaps = np.abs(np.subtract.outer(np.arange(nobs), np.arange(nobs)))
+        means = [pairs[a:b, a:b].sum() / ((b - a) * (b - a - 1)) for a, b in ((0, k), (k, nobs))]
+        excess = pairs[(gaps > 0) & (gaps <= lags)] - np.average(means, weights=[k, nobs - k])
+        return excess.sum() / nobs / np.sqrt(2 * p)
+
     def mean_square(k):
         parts = [(a, t, b) for a, b in ((0, k), (k, nobs)) for t in range(a + 2, b - 1) if t % step == 0]
         weights = [(t - a) * (b - t) / (b - a) for a, t, b in parts]
-        return np.average([contrast(*part) ** 2 for part in parts], weights=weights)
+        return np.average((np.array([contrast(*part) for part in parts]) - bias(k)) ** 2, weights=weights)
 
-    return np.array([contrast(0, k, nobs) for k in splits]), np.array([mean_square(k) for k in splits])
+    return np.array([contrast(0, k, nobs) - bias(k) for k in splits]), np.array([mean_square(k) for k in splits])

@@ -10,7 +10,13 @@ _BLOCK = 30_000  # inner contrasts held at once, which keeps the memory linear i
 
 
 def pair_contrasts(
-    sums: Floats, squares: Floats, times: Floats, splits: Ints, inner: Ints, row: float
+    sums: Floats,
+    squares: Floats,
+    times: Floats,
+    splits: Ints,
+    inner: Ints,
+    row: float,
+    close: tuple[float, int] = (0, 0),
 ) -> tuple[Floats, Floats]:
     """The contrast at each split, and the mean square of the contrasts inside its two regimes.
 
@@ -30,6 +36,9 @@ def pair_contrasts(
         The places in `times` of the candidate splits, and of the splits that are tried inside their regimes.
     row : float
         The time that one row takes: 1 for data, and 0 in the limit.
+    close : (float, int)
+        The sum and the number of the pairs of close rows, if their mean may differ from the other pairs'. Their
+        excess for each row is a bias in every contrast, and is subtracted.
 
     Returns
     -------
@@ -46,7 +55,9 @@ def pair_contrasts(
     rest = sums[..., -1:, :] - sums
     before = (norms - squares) * per_row(times)
     after = (np.einsum("...i,...i->...", rest, rest) - (squares[..., -1:] - squares)) * per_row(end - times)
-    contrasts = before[..., splits] + after[..., splits] - before[..., -1:]
+    bias = (close[0] - close[1] * (before + after) / end) / end  # against the mean pair of each split's regimes
+    contrasts = (before + after - bias - before[..., -1:])[..., splits]
+    first_regime, second_regime = before + bias, after + bias
 
     mean_squares = np.empty_like(contrasts)
     inner_sums = -2 * sums[..., inner, :].swapaxes(-1, -2)
@@ -63,7 +74,9 @@ def pair_contrasts(
         inside -= np.abs(squares[..., k, None] - squares[..., None, inner])
         inside *= per_row(near)
         inside += np.where(
-            in_first, before[..., None, inner] - before[..., k, None], after[..., None, inner] - after[..., k, None]
+            in_first,
+            before[..., None, inner] - first_regime[..., k, None],
+            after[..., None, inner] - second_regime[..., k, None],
         )
         inside *= inside
         mean_squares[..., start : start + size] = np.einsum("...kt,kt->...k", inside, weights) / weights.sum(axis=1)

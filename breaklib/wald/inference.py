@@ -13,7 +13,7 @@ from breaklib.errors import BreakTestError
 from breaklib.laws.functionals import exp_average, exp_wald, standardize
 from breaklib.options import Covariance, Floats, Ints, Kernel, OmegaResiduals, Settings, TestName
 from breaklib.wald.paths import Analyser, Batch
-from breaklib.wald.repaired import contrast_path, steady_scores
+from breaklib.wald.repaired import breaking_lags, contrast_path, steady_scores
 from breaklib.wald.statistics import best_splits, hlv_estimate
 from breaklib.wald.workload import check_size
 
@@ -81,7 +81,7 @@ def run_repaired(
 ) -> Outcome:
     """The repaired test. `wald` and `ssr`, which `scan` gives, serve only the classical tests and the date."""
     with one_blas_thread():
-        contrasts, omegas = contrast_path(steady_scores(regression), splits)
+        contrasts, omegas = contrast_path(steady_scores(regression), splits, breaking_lags(regression))
     ratios, best = contrasts / np.sqrt(omegas), int(best_splits(splits, ssr)[0])
     values: dict[TestName, Floats] = {"ExpR": exp_average(ratios, c, weights), **_classical(wald)}
     return Outcome(

@@ -47,6 +47,11 @@ def steady_scores(regression: Regression) -> Floats:
     return basis * (residuals / _local_scale(leverage))[:, None]
 
 
+def breaking_lags(regression: Regression) -> int:
+    """The number of lags of y whose coefficients may break."""
+    return int((regression.lag_columns < regression.p).sum())
+
+
 def drifting_columns(regression: Regression) -> list[int]:
     """The regressors of which a straight line in time explains more than half the variance.
 
@@ -59,10 +64,12 @@ def drifting_columns(regression: Regression) -> list[int]:
     return [int(j) for j, column in zip(varying, scaled.T, strict=True) if np.corrcoef(time, column)[0, 1] ** 2 > 0.5]
 
 
-def contrast_path(scores: Floats, splits: Ints) -> tuple[Floats, Floats]:
+def contrast_path(scores: Floats, splits: Ints, lags: int = 0) -> tuple[Floats, Floats]:
     """The contrast of the (T, p) `scores` at each split, and the estimate of omega by whose root it is divided.
 
     The scores are first scaled to a mean square of one, so that both have the units of the paper's Z and omega.
+    Rows that share lags of y have similar regressors, so least squares pulls their pairs down further. The contrasts
+    are corrected for the pairs of rows that are at most `lags` apart.
     """
     nobs, p = scores.shape
     if nobs < FEWEST_ROWS:
@@ -73,7 +80,10 @@ def contrast_path(scores: Floats, splits: Ints) -> tuple[Floats, Floats]:
     sums = np.vstack([np.zeros(p), np.cumsum(scores, axis=0)])
     squares = np.append(0, np.cumsum((scores**2).sum(axis=1)))
     inner = np.arange(0, nobs, math.ceil(nobs / MOST_INNER_SPLITS))
-    contrasts, omegas = pair_contrasts(sums, squares, np.arange(nobs + 1.0), splits, inner, row=1)
+    rows = np.arange(nobs)
+    earliest = np.maximum(rows - lags, 0)
+    close = 2 * float((scores * (sums[rows] - sums[earliest])).sum()), 2 * int((rows - earliest).sum())
+    contrasts, omegas = pair_contrasts(sums, squares, np.arange(nobs + 1.0), splits, inner, row=1, close=close)
     unit = squares[-1] / scores.size
     if not (omegas > (1e-10 * unit) ** 2).all():
         raise BreakTestError("The residuals are too few or too regular to estimate the statistic's variance.")

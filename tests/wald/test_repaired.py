@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import breaklib
 from breaklib import BreakTestError, BreakTestWarning
 from breaklib.cli import main
+from breaklib.design import build_design
 from breaklib.wald import contrast_path, repaired, steady_scores
 from tests import textbook
 
@@ -34,6 +35,15 @@ def test_the_path_is_that_of_the_slow_formulas(seed, nobs, p, fixed):
     regression, splits = textbook.random_regression(seed, nobs, p, fixed), np.arange(2, nobs - 1, 3)
     slow = textbook.repaired_path(textbook.steady_scores(regression.y, regression.x, regression.fixed), splits)
     np.testing.assert_allclose(contrast_path(steady_scores(regression), splits), slow, rtol=1e-7, atol=1e-9)
+
+
+@pytest.mark.parametrize(("options", "lags"), [({"ar": 3}, 3), ({"ar": [1, 4]}, 2), ({"ar": 3, "fixed": "ar"}, 0)])
+def test_close_pairs_are_corrected_for_the_lags_that_may_break(options, lags):
+    y = sample(nobs=54)["y"]
+    model = build_design(y, **options)
+    scores = textbook.steady_scores(model.regression.y, model.regression.x, model.regression.fixed)
+    z, omega = textbook.repaired_path(scores, model.splits, lags=lags)
+    np.testing.assert_allclose(breaklib.break_test(y, **options, method="repaired").path["h"], z / np.sqrt(omega))
 
 
 def test_a_long_sample_spaces_out_its_inner_splits(monkeypatch):

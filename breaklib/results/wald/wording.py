@@ -32,10 +32,7 @@ POOR_INTERVAL = (
 )
 NARROW_INTERVAL = "With regressors it is too narrow, and at a kink in a trend far too narrow."
 NO_DATE_SET = "This result was saved without the data that a date set needs. Run the test again to get one."
-LITTLE_POWER = (
-    "ExpH has little power against early, late and repeated breaks. find_breaks (breaklib find) has more, at the same "
-    "level."
-)
+LITTLE_POWER = "ExpH has little power against early breaks and repeated ones. find_breaks (breaklib find) has more."
 
 
 def _floor(record: WaldRecord) -> float:

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Literal
 
 from breaklib.design import build_design
+from breaklib.errors import BreakTestError
 from breaklib.options import Settings, check_choice, check_count, choose
 from breaklib.simulation.replication import Replication
 from breaklib.wald.inference import run_tests
@@ -31,7 +32,10 @@ class Variant:
             check_choice("option", name, valid)
         lags, step = given.pop("bootstrap_lags"), check_count("step", given.pop("step"), 1)
         lags = choose("bootstrap_lags", lags, BootstrapLags)
-        return cls(Settings.of(**given), step, lags)
+        settings = Settings.of(**given)
+        if settings.method == "repaired" and lags == "fixed":
+            raise BreakTestError('bootstrap_lags does not apply to method="repaired", which has no bootstrap.')
+        return cls(settings, step, lags)
 
     def to_dict(self) -> dict[str, Any]:
         """The options as strict JSON, in which c is text because it may be infinite."""
