@@ -27,6 +27,7 @@ parts:
     chapters:
       - file: book/power
       - file: book/how-many
+      - file: book/monitoring
       - file: book/08-oil
       - file: book/10-your-data
   - caption: For a class

@@ -157,7 +157,9 @@ def _fit_history(regression: Regression, data: Floats) -> tuple[_Fit, Ints]:
     longest = min((nobs - int(rank)) // ROWS_PER_LAG, LONGEST_FILTER)
     lags = _with_past(clipped(residuals, spread), np.arange(longest, nobs), longest)
     dynamic = len(regression.lag_columns) > 0  # lags of y do a filter's work, and the two are hard to tell apart
-    order = best_order(lags[:, 0], lags[:, :0], lags[:, 1:], "aic", 0 if dynamic else min(SHORTEST_FILTER, longest))
+    least = 0 if dynamic else min(SHORTEST_FILTER, longest)
+    with np.errstate(divide="ignore"):  # between rare events, the lags may fit exactly
+        order = best_order(lags[:, 0], lags[:, :0], lags[:, 1:], "aic", least)
     belief = np.where(np.arange(order) + dynamic, SHRINKAGE, 1)
 
     fit, rows = _Fit(slopes, spread * np.sqrt(belief), _unfiltered(regression, data)), np.arange(order, nobs)

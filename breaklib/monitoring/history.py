@@ -61,13 +61,18 @@ def first_history_row(model: Model, since: int, settings: MonitorSettings, remar
     search = SearchSettings(trim=shortest, draws=int(np.clip(settings.draws, *SEARCH_DRAWS)), seed=settings.seed)
     own = replace(model, regression=history, timeline=model.timeline.take(slice(first, since)), origin=None)
     edges = detect(history, make_plan(own, search, None, Remarks()), search).outcome.dated.edges
-    if len(edges) > 2:
-        first += int(edges[-2])
-        _checked(model, first, since)
-        remarks.notes.append(
-            f"The history has {count(len(edges) - 2, 'break')}, so only the rows after "
-            f"{model.timeline.place(first - 1)} are used."
-        )
+    for start in (first + edges[-2:0:-1]).tolist():
+        after = f"the rows after {model.timeline.place(start - 1)}"
+        try:
+            _checked(model, start, since)
+        except BreakTestError:
+            remarks.warnings.append(
+                f"The history holds a break, but {after} vary too little to serve alone. Earlier rows are used too, "
+                "so an alarm may be for that old break."
+            )
+        else:
+            remarks.notes.append(f"The history has {count(len(edges) - 2, 'break')}, so only {after} are used.")
+            return start
     return first
 
 

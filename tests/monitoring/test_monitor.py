@@ -127,6 +127,13 @@ def test_only_the_last_regime_of_the_history_is_used():
     assert "only the rows after row 59 are used" in words(found)
 
 
+@pytest.mark.filterwarnings("ignore:In the history")
+def test_a_last_regime_without_errors_is_not_used_alone():
+    rate = np.where(ROWS < 100, 8 + noise(), 0)
+    with pytest.warns(BreakTestWarning, match="the rows after row 99 vary too little"):
+        assert monitor(rate, since=150).history[0] < 100
+
+
 def test_rows_past_the_horizon_are_not_watched(data):
     with pytest.warns(BreakTestWarning, match=r"ended with 2012-06, which leaves 50 rows unwatched \(2012-07 to"):
         found = monitor(data["y"], since=SINCE, horizon=30)

@@ -96,7 +96,7 @@ def as_text(record: MonitorRecord) -> str:
 
 
 def as_html(record: MonitorRecord) -> str:
-    blocks = notebook.headed(_facts(record)), notebook.headed(_findings(record))
+    blocks = [notebook.headed(_facts(record) + _findings(record))]
     return notebook.page(_answer(record), blocks, text.remarks(record))
 
 
