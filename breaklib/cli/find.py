@@ -5,13 +5,14 @@ from dataclasses import asdict
 from typing import Any, get_args
 
 from breaklib.cli import output, values
-from breaklib.cli.model import add_command, given
+from breaklib.cli.model import add_command, add_term_options, given
 from breaklib.cli.reading import add_file_options
 from breaklib.options import Errors, SearchSettings, Weighting
 
 EXAMPLES = """examples:
   breaklib find nile.csv
   breaklib find GDPC1.csv --growth --ar 4 --end 2019Q4 --plot breaks.png
+  breaklib find sales.csv --trend kinked --seasons
   breaklib find macro.xlsx --y output --x oil --ar 4 --lags 4 --output breaks.html
   breaklib find macro.csv --y inflation --breaks 1972Q3,1980Q3 --json
 """
@@ -23,12 +24,18 @@ def add_parsers(subparsers: Any) -> None:
         "find",
         "find how many breaks a series or a regression in a file has, and when",
         "Find how many times a regression's coefficients change, when, and which of them\ndo. "
-        "With no --x and no --ar, it looks for shifts in the mean.",
+        "With no --x and no --ar, it looks for shifts in the mean, or in the trend\nof a series that has one.",
         EXAMPLES,
     )
     parser.set_defaults(run=run)
+    add_term_options(parser, ("auto", "yes", "no", "kinked", "fixed"), weights=True)
     usual, add = SearchSettings(), parser.add_argument_group("the search").add_argument
-    add("--trim", metavar="F", type=values.number, help=f"shortest regime: a share or rows (default {usual.trim})")
+    add(
+        "--trim",
+        metavar="F",
+        type=values.number,
+        help=f"shortest regime: a share or rows (default {usual.trim}, or less if beyond doubt)",
+    )
     add("--max-breaks", metavar="N", type=values.whole, help=f"most breaks to look for (default {usual.max_breaks})")
     add("--breaks", metavar="N|DATE,DATE", type=_breaks, help="date N breaks, or test known dates; one year is 1973,")
     add("--alpha", metavar="A", type=values.number, help=f"level of each test (default {usual.alpha})")

@@ -11,7 +11,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from functools import cache, update_wrapper
 from pathlib import Path
 from typing import Any
@@ -80,11 +80,6 @@ def entry_point(function: Callable[..., Any]) -> Any:
 
 
 loop = entry_point
-
-
-def announcing() -> AbstractContextManager[None]:
-    """Does nothing: each entry point gives the notice itself."""
-    return nullcontext()
 
 
 def compiled(entry: Any, arguments: str) -> Any:

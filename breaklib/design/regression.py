@@ -1,6 +1,6 @@
 """A regression as plain arrays: what the numerical modules take."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -63,6 +63,12 @@ class Regression:
     @property
     def p(self) -> int:
         return self.x.shape[1]
+
+    def weighted(self) -> "Regression":
+        """The regression with each row multiplied by its known weight, if it has one."""
+        if (weights := self.known_weights) is None:
+            return self
+        return replace(self, y=self.y * weights, x=self.x * weights[:, None], fixed=self.fixed * weights[:, None])
 
     @property
     def regressors(self) -> Floats:

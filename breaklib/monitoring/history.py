@@ -14,7 +14,7 @@ from breaklib.design.splits import FEWER
 from breaklib.errors import BreakTestError
 from breaklib.monitoring.settings import MonitorSettings
 from breaklib.options import SearchSettings
-from breaklib.regimes.findings import detect
+from breaklib.search.analysis import detect
 from breaklib.search.plan import make_plan
 
 FEWEST_ROWS = 20
@@ -60,7 +60,7 @@ def first_history_row(model: Model, since: int, settings: MonitorSettings, remar
         return first
     search = SearchSettings(trim=shortest, draws=int(np.clip(settings.draws, *SEARCH_DRAWS)), seed=settings.seed)
     own = replace(model, regression=history, timeline=model.timeline.take(slice(first, since)), origin=None)
-    edges = detect(history, make_plan(own, search, None, Remarks()), search).outcome.dated.edges
+    edges = detect(history, make_plan(own, search, None, Remarks()), search).edges
     for start in (first + edges[-2:0:-1]).tolist():
         after = f"the rows after {model.timeline.place(start - 1)}"
         try:

@@ -1,17 +1,18 @@
-"""Evident breaks that an analysis could not look for: outside its window, past its one break, or within its trim."""
+"""What `break_test` takes from the search: a set for its one date, and evident breaks that it could not look for."""
 
+import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from breaklib.core.threads import one_blas_thread
 from breaklib.design.regression import Regression
 from breaklib.options import Ints
-from breaklib.regimes.date_sets import LEAST_SSR
-from breaklib.search.analysis import beyond_doubt
-from breaklib.search.coordinates import Coordinates, least_squares_residuals, to_coordinates
-from breaklib.search.partitions import heads_and_tails
+from breaklib.regimes.date_sets import LEAST_SSR, DateEvidence, date_evidence
+from breaklib.search import serial, stacks
+from breaklib.search.coordinates import EXACT, Coordinates, least_squares_residuals, to_coordinates
+from breaklib.search.grid import Grid, even_cuts
+from breaklib.search.partial import find_partitions
 from breaklib.search.profile import Dated, Profile
 
 SHORTEST_SHARE = 0.05  # of the sample, for a regime next to a second break
@@ -44,21 +45,39 @@ def look_elsewhere(regression: Regression, splits: Ints, split: int) -> Elsewher
     return Elsewhere(outside, 0, edges)
 
 
-def short_regime(base: Coordinates, edges: Ints, shortest: int, outliers: Ints) -> int:
-    """A further split that is beyond doubt but leaves fewer than `shortest` rows, none an outlier; or 0."""
-    p, best, split = base.p, 0.0, 0
-    residuals = least_squares_residuals(base.data, p, edges)
-    for first, stop in pairwise(edges):
-        heads, tails = heads_and_tails(np.column_stack([base.data[:, :p], residuals])[first:stop])
-        rows, inside = np.arange(first, stop + 1), outliers[(outliers >= first) & (outliers < stop)]
-        early = (rows < first + shortest) & (rows <= inside.min(initial=stop))
-        late = (rows > stop - shortest) & (rows > inside.max(initial=first - 1))
-        gains = np.where(
-            (early | late) & (rows > first + p) & (rows < stop - p), (tails[0] - heads - tails)[:, 0, 0], 0
-        )
-        best, split = max((best, split), (gains.max(), int(rows[gains.argmax()])))
-    gain = _gain(ssr := float(residuals @ residuals), ssr - best, base.nobs)
-    return split if beyond_doubt(base, gain, np.union1d(edges, split)) else 0
+def beyond_doubt(base: Coordinates, gain: float, edges: Ints) -> bool:
+    """Whether a break's `gain` is twice what BIC asks, even if the residuals with `edges` are correlated."""
+    penalty = 2 * (base.p + 1) * math.log(base.nobs)
+    if gain <= penalty:
+        return False
+    residuals = least_squares_residuals(base.data, base.p, edges)
+    if (ssr := residuals @ residuals) <= EXACT * base.nobs:
+        return True
+    correlation = np.clip(residuals[1:] @ residuals[:-1] / ssr, 0, 0.99)
+    return bool(gain > penalty * (1 + correlation) / (1 - correlation))
+
+
+def one_break_evidence(
+    regression: Regression, splits: Ints, split: int, correlated: bool, seed: int
+) -> DateEvidence | None:
+    """The evidence on a single break that plain least squares put at `split`. None if `splits` offers no other."""
+    if len(splits) == 1:
+        return None
+    base, edges = to_coordinates(regression), np.array([0, split, regression.nobs])
+    order = _filter_order(base, int(min(splits[0], regression.nobs - splits[-1]))) if correlated else 0
+    return date_evidence(Dated(base, edges, None, np.ones(order)), 1, np.arange(splits[0], splits[-1] + 1), seed)
+
+
+def _filter_order(base: Coordinates, shortest: int) -> int:
+    """The lags of the errors' autoregression, chosen on residuals that allow for two breaks; 0 in an exact fit."""
+    plain = find_partitions(base.data, base.p, shortest, 1)
+    ssr = plain.ssr + EXACT * base.nobs
+    evident = int(beyond_doubt(base, base.nobs * math.log(ssr[0] / ssr[1]), plain.edges[1]))
+    if plain.ssr[evident] <= EXACT * base.nobs:
+        return 0
+    grid = Grid.of(np.r_[even_cuts(base.nobs, shortest), plain.edges[evident]], shortest)
+    residuals = stacks.best_residuals(stacks.to_lanes(base.data[None]), base.p, grid, 2)[0, :, 0]
+    return serial.choose_order(residuals, serial.longest_filter(base.nobs, base.p, shortest))
 
 
 def _gain(before: float, after: float, nobs: int) -> float:

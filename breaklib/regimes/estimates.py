@@ -7,9 +7,9 @@ from breaklib.options import Covariance, Floats, Ints
 from breaklib.regimes.date_interval import DateEstimate, estimate_date
 from breaklib.regimes.elsewhere import Elsewhere, look_elsewhere
 from breaklib.regimes.fit import coefficient_table, fit_split
-from breaklib.regimes.persistence import persistent_predictors
 from breaklib.regimes.serial_correlation import SERIAL_CORRELATION_LEVEL, serial_correlation_pvalue
 from breaklib.regimes.table import fit_breaks
+from breaklib.search.feedback import persistent_predictors
 
 
 @dataclass(frozen=True)

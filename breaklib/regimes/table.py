@@ -9,6 +9,7 @@ from breaklib.design.regression import Regression
 from breaklib.options import Floats, Ints
 from breaklib.search.coordinates import regime_of_rows, span, split_columns, standardised
 from breaklib.search.draws import largest_root
+from breaklib.search.restrictions import Restrictions
 
 IDENTIFIED = 1e-6  # the most that a combination of coefficients may lean on directions that the data lack
 
@@ -28,6 +29,7 @@ class RegimeFit:
     seen: Floats
     maps: Floats
     offset: Floats
+    fitted: Floats
 
     @property
     def leverage(self) -> Floats:
@@ -51,9 +53,9 @@ class RegimeFit:
         values, errors = self.combine(self.maps)
         return values + self.offset, errors
 
-    def changes(self, p: int) -> tuple[Floats, Floats]:
-        """The changes in the breaking coefficients and their standard errors, with a row for each break."""
-        return self.combine(np.diff(self.maps[:, :p], axis=0))
+    def changes(self, at_date: Floats) -> tuple[Floats, Floats]:
+        """The changes in the breaking coefficients, times each break's matrix `at_date`, and their standard errors."""
+        return self.combine(at_date @ np.diff(self.maps[:, : at_date.shape[-1]], axis=0))
 
 
 def degrees_correction(edges: Ints, p: int) -> Floats:
@@ -62,33 +64,56 @@ def degrees_correction(edges: Ints, p: int) -> Floats:
     return rows / np.maximum(rows - p, 1)
 
 
-def fit_breaks(regression: Regression, edges: Ints, error_lags: Floats | None = None) -> RegimeFit:
-    """Plain least squares, with HC1 standard errors.
+def fit_breaks(
+    regression: Regression,
+    edges: Ints,
+    error_lags: Floats | None = None,
+    *,
+    restrictions: Restrictions | None = None,
+    differenced: bool = False,
+    outlying: Floats | None = None,
+) -> RegimeFit:
+    """Least squares, with HC1 standard errors.
 
-    With `error_lags`, the errors follow that autoregression and its innovations may differ in variance.
+    With `error_lags`, the errors follow that autoregression and its innovations may differ in variance. `outlying` is
+    the part of y that belongs to isolated outliers, which the autoregression does not carry. If `differenced`, the
+    changes are fitted, and the residuals are theirs; the first row then only centres the fit on the data.
     """
     (columns, matrix), p, n = standardised(regression), regression.p, regression.p + regression.fixed.shape[1]
-    basis, values, seen = span(split_columns(columns[:, :-1], p, edges))
-    projection = basis.T @ columns[:, -1]
-    residuals = columns[:, -1] - basis @ projection
-    reach, shocks = basis, residuals
+    regimes, unit = len(edges) - 1, matrix[n, n]
+    levels = split_columns(columns[:, :-1], p, edges)
+    free = np.eye(levels.shape[1]) if restrictions is None else restrictions.matrix(columns[:, :-1], edges)
+    levels = levels if restrictions is None else levels @ free
+    rows, y, isolated = levels, columns[:, -1], np.zeros(regression.nobs) if outlying is None else outlying * unit
+    if differenced:
+        rows, y, isolated = (
+            np.concatenate([[each.mean(axis=0)], np.diff(each, axis=0)]) for each in (rows, y, isolated)
+        )
+    basis, values, seen = span(rows)
+    inverse, projection = seen.T / values, basis.T @ y
+    residuals = y - basis @ projection
+    # A row that the fit must match has no residual, though it has an error.
+    matched = differenced & ((basis**2).sum(axis=1) > 1 - IDENTIFIED)
+    reach, shocks = basis, residuals - isolated
     if error_lags is not None and len(error_lags):
         from scipy.signal import lfilter
 
         taps = np.r_[1, -error_lags]
-        reach, shocks = lfilter([1], taps, basis[::-1], axis=0)[::-1], lfilter(taps, [1], residuals)
-    meat = reach * (shocks * np.sqrt(degrees_correction(edges, p))[regime_of_rows(edges)])[:, None]
-    inverse, regimes, width = seen.T / values, len(edges) - 1, seen.shape[1]
-    selections = np.array([np.eye(width)[np.r_[r * p : (r + 1) * p, regimes * p : width]] for r in range(regimes)])
+        reach, shocks = lfilter([1], taps, basis[::-1], axis=0)[::-1], lfilter(taps, [1], shocks)
+    shocks = np.where(matched, shocks.std(), shocks)
+    correction = np.sqrt(degrees_correction(edges, p if restrictions is None else 1))[regime_of_rows(edges)]
+    meat = (reach * shocks[:, None] + basis * isolated[:, None]) * correction[:, None]
+    selections = np.array([free[np.r_[r * p : (r + 1) * p, regimes * p : len(free)]] for r in range(regimes)])
     return RegimeFit(
         edges=edges,
         basis=basis,
-        residuals=residuals / matrix[n, n],
+        residuals=residuals / unit,
         estimates=inverse @ projection,
         influence=inverse @ np.transpose(np.linalg.qr(meat, mode="r")),
         seen=seen,
-        maps=matrix[:n, :n] / matrix[n, n] @ selections,
-        offset=-matrix[:n, n] / matrix[n, n],
+        maps=matrix[:n, :n] / unit @ selections,
+        offset=-matrix[:n, n] / unit,
+        fitted=regression.y - (columns[:, -1] - levels @ (inverse @ projection) if differenced else residuals) / unit,
     )
 
 
@@ -96,8 +121,8 @@ def lag_effects(fit: RegimeFit, regression: Regression, groups: Sequence[Ints], 
     """For each regime and each group of columns: their coefficients' sum, the long-run value, and both's errors.
 
     The long-run value is sum / (1 - the sum for y's lags). For those lags themselves it is the mean that y tends to
-    while the other regressors stay at their means in the regime. It is NaN if the regime's autoregression is not
-    stable. `lags` says how far back each lag of y reaches.
+    while the other regressors stay at their means in the regime; or, with a trend, y's long-run growth. It is NaN if
+    the regime's autoregression is not stable. `lags` says how far back each lag of y reaches.
     """
     own, out = regression.lag_columns, np.full((len(fit.maps), len(groups), 4), np.nan)
     estimates, regressors = fit.coefficients()[0], regression.regressors
@@ -113,6 +138,8 @@ def lag_effects(fit: RegimeFit, regression: Regression, groups: Sequence[Ints], 
         if len(own):  # what a lag's column holds beyond its multiple of y, as one that was centred does
             last = regression.lag_rows[-1]
             means[own] = np.where(last >= 0, regressors[-1, own] - units[own] * regression.y[last], 0)
+        if regression.trend_column is not None:
+            means = np.eye(len(means))[regression.trend_column]
         out[r, :, :2] = np.column_stack(fit.combine(totals @ rows))
         if stable:
             tops = np.where(totals[:, own].any(axis=1, keepdims=True), means, totals)

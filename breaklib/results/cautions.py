@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from breaklib.core.words import join
 from breaklib.design.model import Model
 from breaklib.regimes.serial_correlation import SERIAL_CORRELATION_LEVEL
+from breaklib.search.coordinates import lag_orders
 
 
 def lost_draws(asked: int, used: int) -> list[str]:
@@ -43,9 +44,10 @@ def serial_correlation(model: Model, found: bool, filtering: str = 'find_breaks(
     if not found:
         return []
     regressors = ", or of the regressors with lags= (--lags)" * bool(set(model.groups) - {model.y_name})
+    present = int(lag_orders(model.regression).max(initial=0))
     return [
         f"The residuals are serially correlated (p < {SERIAL_CORRELATION_LEVEL}), even with breaks allowed for. "
         "The test assumes that they are not, and may then find a break where there is none. Add lags of the "
-        f"dependent variable with ar= (--ar) above the present {model.ar}{regressors}; or use {filtering}. If the "
+        f"dependent variable with ar= (--ar) above the present {present}{regressors}; or use {filtering}. If the "
         "series trends, test its growth rate (--growth)."
     ]

@@ -19,3 +19,10 @@ class Later(Generic[Value]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Later, (None, self())
+
+
+class OnRequest(Later[Value | None]):
+    """Too slow to compute for a pickle's sake: one holds the value only if it was asked for, and else None."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Later, (None, self._value)

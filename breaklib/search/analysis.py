@@ -1,195 +1,248 @@
-"""The search as a whole: test 0 breaks against more, then 1, and so on, dating each number as it is reached."""
+"""The search as a whole. The book's page on the method numbers its steps as `detect` does."""
 
-import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from breaklib.design.regression import Regression
 from breaklib.options import Ints, SearchSettings
-from breaklib.search import serial, stacks
-from breaklib.search.coordinates import Coordinates, least_squares_residuals, to_coordinates
-from breaklib.search.draws import Seed, source_of
+from breaklib.search import dating, serial, stacks, trends
+from breaklib.search.coarse import NONE, coarse_to_fine
+from breaklib.search.coordinates import EXACT, least_squares_residuals, to_coordinates
+from breaklib.search.draws import BIAS_DRAWS, auxiliary_draws, source_of, stream
 from breaklib.search.evidence import Verdict, against_known, against_more
+from breaklib.search.evident import LEAST_ROWS, Evident, find_evident, known_dates_ratio, room_for
+from breaklib.search.feedback import WORTH_REBUILDING, persistent_predictors
 from breaklib.search.grid import Grid, even_cuts
 from breaklib.search.partial import Partitions, find_partitions
-from breaklib.search.partitions import earliest_least, heads_and_tails
 from breaklib.search.plan import Plan
-from breaklib.search.profile import Dated, Profile
-from breaklib.search.treatment import Treatment
-
-EXACT = 1e-17  # an SSR below this share of that without a break is rounding
-ROUNDS = 4  # of weighting and dating in turn
-STREAMS = ("pretest", "bias", "test", "changes", "dates")
-
-
-def stream(seed: int, purpose: str, number: int = 0) -> Seed:
-    """Each use of random numbers has its own, so that one step's draws never depend on which other steps ran."""
-    return np.random.SeedSequence(seed, spawn_key=(STREAMS.index(purpose), number))
-
-
-def beyond_doubt(base: Coordinates, gain: float, edges: Ints) -> bool:
-    """Whether a break's `gain` is twice what BIC asks, even if the residuals with `edges` are correlated."""
-    penalty = 2 * (base.p + 1) * math.log(base.nobs)
-    if gain <= penalty:
-        return False
-    residuals = least_squares_residuals(base.data, base.p, edges)
-    if (ssr := residuals @ residuals) <= EXACT * base.nobs:
-        return True
-    correlation = np.clip(residuals[1:] @ residuals[:-1] / ssr, 0, 0.99)
-    return bool(gain > penalty * (1 + correlation) / (1 - correlation))
-
-
-def _deviance(dated: Dated) -> float:
-    """Minus twice the log likelihood of normal errors whose spreads are in proportion to one over the weights."""
-    residuals = least_squares_residuals(dated.transform(dated.base.data), dated.base.p, dated.edges)
-    logs = 0 if dated.weights is None else np.log(dated.weights).sum()
-    return float(len(residuals) * np.log(residuals @ residuals + 1e-300) - 2 * logs)
+from breaklib.search.prewhitening import Prewhitening
+from breaklib.search.profile import Dated
+from breaklib.search.restrictions import FREE, KINK, LEVEL, Restrictions, constant_column, restricted
+from breaklib.search.screen import LEVEL_SHARE, Screened
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """`tests[l]` is that of l breaks against more. `exact` says that the breaks leave no residuals."""
+class Detection:
+    """The tests and the dates, which is all that a simulation needs.
 
+    Attributes
+    ----------
+    evident : Evident
+        The screen's breaks, the outliers, and the cleaned regression.
+    tested : Regression
+        What the bootstrap tested and `dated` describes: the cleaned regression, or its changes if `differenced`.
+    kinds : list of str
+        For each break, whether it is free, in the level alone, or a kink.
+    tests : list of Verdict
+        That of l breaks against more is at place l. The screen decided the first `screened` of them.
+    held : int array
+        The breaks that kept the screen's date.
+    exact : bool
+        Whether the breaks leave no residuals.
+    rebuilt : int array
+        The regressors that the draws rebuilt because past errors move them.
+    hidden : int
+        An evident split that the user's trim ruled out; 0 if there is none.
+    plain : Partitions or None
+        The exact least-squares partitions, if the dates were taken from them.
+    """
+
+    evident: Evident
+    tested: Regression
+    differenced: bool
     dated: Dated
+    kinds: list[str]
     tests: list[Verdict]
+    screened: int
+    held: Ints
     exact: bool
+    rebuilt: Ints
+    hidden: int
+    plain: Partitions | None
+
+    @property
+    def edges(self) -> Ints:
+        return self.dated.edges
+
+    def candidates(self, number: int, plan: Plan) -> Ints:
+        """The splits at which break `number`, from 1, could lie between its neighbours. A given date has no rival."""
+        before, own, after = self.edges[number - 1 : number + 2]
+        kind, rows = self.kinds[number - 1], plan.shortest
+        if plan.splits is not None or (self.differenced and kind != KINK):
+            return np.array([own])
+        if own in self.held and not plan.firm:
+            rows = LEAST_ROWS if kind == LEVEL else max(LEAST_ROWS, room_for(self.tested.p, rows))
+        return np.arange(min(before + rows, own), max(after - rows, own) + 1)
 
 
-class Search:
-    """One regression's search. `prove` are the counts whose plain partitions must be proved best if some are fixed."""
+def detect(regression: Regression, plan: Plan, settings: SearchSettings) -> Detection:
+    """How many breaks there are, and when."""
+    regression = regression.weighted()
 
-    def __init__(self, regression: Regression, plan: Plan, settings: SearchSettings, prove: range = range(0)) -> None:
-        self.base, self.plan, self.settings = to_coordinates(regression), plan, settings
-        self.plain: Partitions = find_partitions(self.base.data, self.base.p, plan.shortest, plan.most, prove)
+    # 1 and 2. Screen for evident breaks, and put isolated outliers back in line.
+    evident, unrestricted = _screen(regression, plan, settings)
 
-    @cached_property
-    def evident(self) -> Ints:
-        """The edges of the breaks that are `beyond_doubt`.
+    # 3. If the errors about a trend wander, work on the changes, in which a kink is a shift in the mean.
+    tested, breaks, jumps = evident.regression, evident.breaks, NONE
+    if differenced := settings.draws > 0 and settings.errors != "uncorrelated" and trends.needs_changes(evident):
+        tested, breaks, jumps = trends.in_changes(evident, plan, settings)
+    splits = breaks.edges[1:-1]
+    held = np.union1d(splits[_beside_short(breaks.edges, plan.shortest) | (len(evident.shifts) > 0)], jumps)
 
-        They join the grid. A large break between two cuts would leave a misfit that looks like correlation, or like
-        another break. Smaller ones may not join: cuts that were chosen to suit the data would favour it over the draws.
-        """
-        nobs, logs = self.base.nobs, np.log(self.plain.ssr + EXACT * self.base.nobs)
-        for m in range(self.plan.most, 0, -1):
-            gain = nobs * ((logs[:m] - logs[m]) / (m - np.arange(m))).min()
-            if beyond_doubt(self.base, gain, self.plain.edges[m]):
-                return self.plain.edges[m]
-        return self.plain.edges[0]
+    # 4 to 7. Choose the filter; test each number of breaks against more, and date it.
+    search = Sequential(tested, plan, settings, breaks, held)
+    dated, tests, screened = search.run()
+    held, exact = np.intersect1d(held, dated.edges), search.is_exact(dated.edges)
+    kinds = _kinds(evident, plan, dated.edges, jumps if differenced else None)
+    hidden = int(next(iter(np.setdiff1d(unrestricted, dated.edges)), 0))
+    if not differenced and KINK in kinds and plan.splits is None:
+        dated = dating.join_lines(dated, Restrictions(tested, kinds), plan.shortest, held)
+    dated = replace(dated, restrictions=None if differenced else restricted(tested, kinds))
+    return Detection(
+        evident, tested, differenced, dated, kinds, tests, screened, held, exact, search.rebuilt, hidden, search.plain
+    )
 
-    @cached_property
-    def order(self) -> int:
-        """The lags in the filter; 0 for none. A model with the first lag of y takes up correlation in its own way."""
-        base, settings = self.base, self.settings
-        automatic = settings.errors == "auto" and settings.draws and 1 not in base.lags
-        if not (automatic or settings.errors == "correlated") or self._exact(len(self.evident) - 2):
-            return 0
-        treatment = self._treatment(self.plain.edges[0], 0)
-        longest = serial.longest_filter(base.nobs, base.p, self.plan.shortest)
-        if automatic and not serial.seem_correlated(base, treatment, longest, stream(settings.seed, "pretest")):
-            return 0
-        return max(serial.filter_order(base, treatment, longest), min(self.plan.least_order, longest))
 
-    def rebuild(self, regression: Regression, driven: list[int]) -> None:
-        """Let the draws rebuild these regressors, which past errors move. Call this before `run`."""
-        self.base = to_coordinates(regression, driven)
+def _screen(regression: Regression, plan: Plan, settings: SearchSettings) -> tuple[Evident, Ints]:
+    """The evident breaks that the plan allows, and those next to a regime that the user's own trim rules out."""
+    if not settings.draws:
+        return Evident.none(regression), NONE
+    options, ruled_out = (plan.shortest, plan.most, settings.alpha, settings.weighting == "auto"), NONE
+    evident = find_evident(regression, min(LEAST_ROWS, plan.shortest), *options)
+    edges = evident.breaks.edges
+    if plan.firm and plan.splits is None and len(ruled_out := edges[1:-1][_beside_short(edges, plan.shortest)]):
+        evident = find_evident(regression, plan.shortest, *options)
+    kept = plan.splits is None or np.isin(edges[1:-1], plan.splits).all()
+    if not kept or (plan.count is not None and plan.count < len(evident.shifts)):
+        evident = evident.unbridged()
+    return evident, ruled_out
 
-    def run(self) -> Outcome:
-        plan, tests = self.plan, []
-        dated = self.treated(self.plain.edges[0])
+
+def _beside_short(edges: Ints, rows: int) -> np.ndarray:
+    """For each break, whether a regime next to it has fewer than this many rows."""
+    short = np.diff(edges) < rows
+    return short[:-1] | short[1:]
+
+
+def _kinds(evident: Evident, plan: Plan, edges: Ints, jumps: Ints | None) -> list[str]:
+    """Each break's kind. `jumps` are the breaks at which a wandering series jumps; None if it does not wander."""
+    regression, splits = evident.regression, edges[1:-1]
+    level = _beside_short(edges, room_for(regression.p, plan.shortest)) & (plan.splits is None)
+    level |= np.isin(splits, evident.breaks.edges) & (len(evident.shifts) > 0)
+    level &= regression.p > 1 and constant_column(regression) is not None
+    joined = np.full(len(splits), plan.kinked) if jumps is None else ~np.isin(splits, jumps)
+    return np.where(joined, KINK, np.where(level, LEVEL, FREE)).tolist()
+
+
+class Sequential:
+    """The tests of one regression, from its `evident` breaks on. Those that are `held` keep their dates."""
+
+    def __init__(
+        self, regression: Regression, plan: Plan, settings: SearchSettings, evident: Screened, held: Ints
+    ) -> None:
+        self.regression, self.plan, self.settings, self.evident, self.held = regression, plan, settings, evident, held
+        self.base, self.rebuilt = to_coordinates(regression), NONE
+        self.plain: Partitions | None = None
+        residuals = least_squares_residuals(self.base.data, regression.p, evident.edges)
+        if settings.draws and (driven := persistent_predictors(regression, residuals, WORTH_REBUILDING)):
+            self.base, self.rebuilt = to_coordinates(regression, driven), np.array(driven)
+        self.lags = self._filter_lags()
+
+    def run(self) -> tuple[Dated, list[Verdict], int]:
+        """The dates, the tests, and how many of those the screen decided."""
+        plan, settings, ends = self.plan, self.settings, self.evident.edges[[0, -1]]
+        order = np.argsort(-self.evident.ratios)
+        tests = [self._screen_verdict(self.evident.ratios[i], self.evident.bounds[i]) for i in order]
         if plan.splits is not None:
             edges = np.array([0, *plan.splits, self.base.nobs], dtype=np.int64)
-            tests = [self._test(dated, edges)] if self.settings.draws else []
-            residuals = least_squares_residuals(self.base.data, self.base.p, edges)
-            return Outcome(self.treated(edges), tests, bool((residuals**2).mean() <= EXACT))
+            tests, screened = self._test_known(edges) if settings.draws else ([], 0)
+            return dating.at_edges(self.base, self._prewhitening(edges), edges), tests, screened
         if plan.count is not None:
-            tests = [self._test(dated)] if self.settings.draws else []
-            return Outcome(self.date(plan.count), tests, self._exact(plan.count))
-        while len(tests) < plan.most and not self._exact(len(tests)):
-            tests.append(self._test(dated))
-            if tests[-1].pvalue > self.settings.alpha:
+            first = tests[:1] or ([self._test(ends)] if settings.draws else [])
+            return self.date(plan.count), first, len(tests[:1])
+        if tests and tests[0].pvalue > settings.alpha:  # the draws are too few to reject anything
+            return self.date(0), tests[:1], 1
+        screened, dated = len(tests), self.date(len(tests))
+        while len(tests) < plan.most and not self.is_exact(dated.edges) and self._has_room(dated.edges):
+            tests.append(self._test(dated.edges))
+            if tests[-1].pvalue > settings.alpha:
                 break
             dated = self.date(len(tests))
-        return Outcome(dated, tests, self._exact(len(dated.edges) - 2))
-
-    def treated(self, edges: Ints, capped: bool = True) -> Dated:
-        """The weights and the filter of the data, given these breaks."""
-        treatment = replace(self._treatment(edges, self.order), capped=capped)
-        if not (treatment.weighted or treatment.order):
-            return Dated(self.base, edges, None, np.zeros(0))
-        filters, weights = treatment.apply(stacks.to_lanes(self.base.data[None]), edges)
-        own = None if weights is None or (weights[0, :, 0] == 1).all() else weights[0, :, 0].copy()
-        return Dated(self.base, edges, own, np.zeros(0) if filters is None else filters[0])
+        return dated, tests, screened
 
     def date(self, count: int) -> Dated:
-        """The best dates for `count` breaks, by weights and dates in turn.
-
-        One start is plain least squares. Its weights spare no outlier, since a row on the wrong side of a break looks
-        like one. But outliers can hold a date there, so another start has the weights of the fit without breaks.
-        """
-        edges = self.plain.edges[count]
-        if self._exact(count):
-            return Dated(self.base, edges, None, np.zeros(0))
+        """The best dates for `count` breaks."""
+        base, shortest, held = self.base, self.plan.shortest, self.held
         if not count:
-            return self.treated(edges)
-        dated = self._alternate(self.treated(edges, capped=False), count)
-        if dated.weights is None:
-            return dated
-        other = self._alternate(self.treated(self.plain.edges[0]), count)
-        dated = dated if np.array_equal(dated.edges, other.edges) else min(dated, other, key=_deviance)
-        edges = self._at_exact_ends(dated.edges)
-        return dated if np.array_equal(edges, dated.edges) else self.treated(edges)
+            return dating.at_edges(base, self._prewhitening(ends := self.evident.edges[[0, -1]]), ends)
+        if not self.settings.draws and self.settings.weighting == "none":  # Bai and Perron's dating, exactly
+            self.plain = find_partitions(base.data, base.p, shortest, self.plan.most, range(self.plan.most + 1))
+            edges = self.plain.edges[count]
+        else:
+            edges = coarse_to_fine(base.data, base.p, shortest, [count], held, self.evident.edges)[0]
+        if len(edges) - 2 != count:  # the number that the user asked for does not fit with the held breaks
+            edges, held = coarse_to_fine(base.data, base.p, shortest, [count])[0], NONE
+        if self.is_exact(edges):
+            return Dated(base, edges, None, np.zeros(0))
+        return dating.redate(base, self._prewhitening(edges), edges, shortest, held)
 
-    def _alternate(self, dated: Dated, count: int) -> Dated:
-        for _ in range(ROUNDS):
-            edges, last = self.plain.edges[count], dated
-            if dated.weights is not None or self.order:
-                rows = dated.transform(self.base.data)
-                edges = find_partitions(rows, self.base.p, self.plan.shortest, count).edges[count]
-                edges = self._polished(replace(dated, edges=edges)) if self.order else edges
-            dated = self.treated(edges)
-            if np.array_equal(edges, last.edges) and np.array_equal(
-                np.asarray(dated.weights), np.asarray(last.weights)
-            ):
-                break
-        return dated
+    def is_exact(self, edges: Ints) -> bool:
+        return bool(np.mean(least_squares_residuals(self.base.data, self.base.p, edges) ** 2) <= EXACT)
 
-    def _at_exact_ends(self, edges: Ints) -> Ints:
-        """A stretch without residuals, such as a pegged rate, is a regime. A date near its end moves there."""
-        edges, shortest, n = edges.copy(), self.plan.shortest, self.base.data.shape[1]
-        for i in range(1, len(edges) - 1):
-            first, stop = edges[i - 1], edges[i + 1]
-            heads, tails = (
-                forms[:, 0, 0] <= EXACT * self.base.nobs for forms in heads_and_tails(self.base.data[first:stop])
-            )
-            for split, rows in ((first + heads.sum() - 1, heads.sum() - 1), (stop - tails.sum() + 1, tails.sum() - 1)):
-                if rows > 2 * n and abs(split - edges[i]) <= 2 * n and first + shortest <= split <= stop - shortest:
-                    edges[i] = split
-        return edges
+    def _filter_lags(self) -> Ints:
+        """The lags of the errors' autoregression; none if the errors are taken to be uncorrelated."""
+        base, plan, settings, edges = self.base, self.plan, self.settings, self.evident.edges
+        forced = settings.errors == "correlated"
+        if not (forced or (settings.errors == "auto" and settings.draws)) or self.is_exact(edges):
+            return NONE
+        plain = Prewhitening(base.p, self._grid(edges), NONE, False)
+        longest = serial.longest_filter(base.nobs, base.p, plan.shortest)
+        season = serial.seasonal_lag(base.nobs, self.regression.period)
+        tried = np.union1d(np.arange(1, longest + 1), season or 1)
+        draws = auxiliary_draws(settings.draws // 2, serial.PRETEST_DRAWS)
+        each, together = serial.correlation_pvalues(base, plain, edges, tried, draws, stream(settings.seed, "pretest"))
+        seasonal = each[tried == season].min(initial=1)
+        first = each[0] if 1 not in base.lags else 1  # the first lag of y leaves none
+        forced |= 1 not in base.lags and serial.has_persistent_regressor(self.regression)
+        if not (forced or first <= serial.GENEROUS or min(seasonal, together) <= serial.STRICT):
+            return NONE
+        residuals = plain.loose_residuals(stacks.to_lanes(base.data[None]), edges)[0, :, 0]
+        order = max(serial.choose_order(residuals, longest), min(plan.least_order, longest))
+        return np.union1d(np.arange(1, order + 1), season if seasonal <= serial.GENEROUS else 1)
 
-    def _polished(self, dated: Dated) -> Ints:
-        """Partitions of filtered rows ignore that a regime's first rows carry the last one's. This does not."""
-        edges, reach = dated.edges.copy(), 2 * self.order + 2
-        for i in range(1, len(edges) - 1):
-            first = max(edges[i] - reach, edges[i - 1] + self.plan.shortest)
-            splits = np.arange(first, min(edges[i] + reach, edges[i + 1] - self.plan.shortest) + 1)
-            edges[i] = splits[earliest_least(Profile(replace(dated, edges=edges), i).ssr(splits))]
-        return edges
+    def _prewhitening(self, edges: Ints) -> Prewhitening:
+        return Prewhitening(self.base.p, self._grid(edges), self.lags, self.settings.weighting == "auto")
 
-    def _exact(self, count: int) -> bool:
-        return bool(self.plain.ssr[count] <= EXACT * self.base.nobs)
+    def _grid(self, edges: Ints) -> Grid:
+        """Evenly spaced cuts, and the breaks at `edges`. Those that are held, or next to a short regime, stay."""
+        splits = edges[1:-1]
+        held = splits[np.isin(splits, self.held) | _beside_short(edges, self.plan.shortest)]
+        return Grid.of(np.r_[even_cuts(self.base.nobs, self.plan.shortest), edges], self.plan.shortest, held)
 
-    def _treatment(self, edges: Ints, order: int) -> Treatment:
-        """The filter allows for two breaks more than `edges` has, and for all that are evident."""
-        grid = Grid.of(np.r_[even_cuts(self.base.nobs, self.plan.shortest), self.evident, edges], self.plan.shortest)
-        spare = max(len(edges), len(self.evident) - 2)
-        return Treatment(self.base.p, grid, self.settings.weighting == "auto", order, spare)
+    def _has_room(self, edges: Ints) -> bool:
+        """Whether one more break fits, with those that are not held free to move."""
+        stretches = np.diff(np.union1d(self.held, edges[[0, -1]]))
+        return bool(np.maximum(stretches // self.plan.shortest, 1).sum() >= len(edges))
 
-    def _test(self, dated: Dated, known: Ints | None = None) -> Verdict:
-        draws, seed, count = self.settings.draws, self.settings.seed, len(dated.edges) - 2
-        source = source_of(self.base, dated.edges, dated.weights, self.order, stream(seed, "bias", count))
-        treatment = self._treatment(dated.edges, self.order)
+    def _screen_verdict(self, ratio: float, bound: float) -> Verdict:
+        """Like any other, the p-value is at least one over one more than the draws."""
+        pvalue = max(min(bound, LEVEL_SHARE * self.settings.alpha), 1 / (self.settings.draws + 1))
+        return Verdict(float(ratio), float(pvalue), self.settings.draws)
+
+    def _test_known(self, edges: Ints) -> tuple[list[Verdict], int]:
+        ratio, bound = known_dates_ratio(self.regression, edges, self.evident)
+        if bound <= LEVEL_SHARE * self.settings.alpha:
+            return [self._screen_verdict(ratio, bound)], 1
+        return [self._test(edges[[0, -1]], edges)], 0
+
+    def _test(self, edges: Ints, known: Ints | None = None) -> Verdict:
+        """The bootstrap test of the breaks at `edges` against more, or against those at `known`."""
+        draws, seed, count = self.settings.draws, self.settings.seed, len(edges) - 2
+        prewhitening = self._prewhitening(edges if known is None else known)
+        weights = None if len(self.lags) else dating.at_edges(self.base, prewhitening, edges).weights
+        bias_draws = auxiliary_draws(draws, BIAS_DRAWS)
+        source = source_of(self.base, edges, weights, self.lags, stream(seed, "bias", count), bias_draws)
         if known is not None:
-            return against_known(source, treatment, known, draws, stream(seed, "test"))
-        return against_more(source, treatment, self.plan.most, draws, stream(seed, "test", count))
+            return against_known(source, prewhitening, known, draws, stream(seed, "test"))
+        return against_more(source, prewhitening, self.plan.most, draws, stream(seed, "test", count))

@@ -9,6 +9,7 @@ import numpy as np
 from breaklib.design.regression import Regression
 from breaklib.options import Floats, Ints
 
+EXACT = 1e-17  # a mean squared residual below this is rounding, in columns of mean square one
 SINGULAR = 1e-10  # a direction this short, beside a regime's longest, is taken to be absent from it
 
 
@@ -65,8 +66,7 @@ class Coordinates:
 
     @property
     def lags(self) -> Ints:
-        """How many rows back each lag of y reaches; 0 if it never reaches into the sample."""
-        return np.where(self.lag_rows >= 0, np.arange(self.nobs)[:, None] - self.lag_rows, 0).max(axis=0)
+        return lag_orders(self)
 
 
 def standardised(regression: Regression) -> tuple[Floats, Floats]:
@@ -165,3 +165,9 @@ def span(columns: Floats) -> tuple[Floats, Floats, Floats]:
     left, values, right = np.linalg.svd(columns, full_matrices=False)
     seen = values > SINGULAR * values[0]
     return left[:, seen], values[seen], right[seen]
+
+
+def lag_orders(model: Regression | Coordinates) -> Ints:
+    """How many rows back each lag of y reaches; 0 if it never reaches into the sample."""
+    rows = model.lag_rows
+    return np.where(rows >= 0, np.arange(len(rows))[:, None] - rows, 0).max(axis=0, initial=0)

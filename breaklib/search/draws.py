@@ -15,16 +15,27 @@ from breaklib.search import stacks
 from breaklib.search.coordinates import Coordinates, fit_regimes, regime_of_rows, residuals_of
 from breaklib.search.grid import CELLS
 from breaklib.search.kernels.samples import assemble
-from breaklib.search.treatment import autoregression
+from breaklib.search.prewhitening import autoregression
 from breaklib.search.workload import draw_cost
 
 Seed = np.random.SeedSequence
 
+STREAMS = {"pretest": 0, "bias": 1, "test": 2, "changes": 3, "dates": 4}
 BIAS_DRAWS = 31
 LARGEST_SIGNAL = 1e3  # breaks are scaled down to this many standard deviations, past which cross-products lose digits
 LARGEST_GROWTH = 1e3  # of a shock within a sample
 LARGEST_ERROR_ROOT = 0.998
 STACK_VALUES = 600_000  # in one batch of samples
+
+
+def stream(seed: int, purpose: str, number: int = 0) -> Seed:
+    """Each use of random numbers has its own, so that one step's draws never depend on which other steps ran."""
+    return np.random.SeedSequence(seed, spawn_key=(STREAMS[purpose], number))
+
+
+def auxiliary_draws(draws: int, least: int) -> int:
+    """The draws of a step beside the test. They grow with the test's, so that many draws leave the seed no say."""
+    return max(least, draws // 3)
 
 
 @dataclass(frozen=True)
@@ -137,8 +148,6 @@ def resample(
             parts[numbers.start] = (statistic(stack, with_data) if tell else statistic(stack))[: len(signs)]
         pulse[0] += len(signs)
 
-    # Freeing one large block teaches glibc to keep the batches' memory, which it would otherwise map afresh for each.
-    np.empty(3_900_000)
     operations, memory = draw_cost(source.base.nobs, source.base.p, n - 1)
     batch = max(1, STACK_VALUES // ((values + 3 * CELLS * n * n) * LANES)) * LANES
     # fmt: off
@@ -150,20 +159,22 @@ def resample(
     return np.concatenate([parts[start] for start in sorted(parts)])
 
 
-def source_of(base: Coordinates, edges: Ints, weights: Floats | None, order: int, seed: Seed) -> Source:
-    """The fit with breaks at `edges`, as a source of samples. `order` is that of the errors' autoregression.
+def source_of(
+    base: Coordinates, edges: Ints, weights: Floats | None, lags: Ints, seed: Seed, draws: int = BIAS_DRAWS
+) -> Source:
+    """The fit with breaks at `edges`, as a source of samples. `lags` are those of the errors' autoregression.
 
     Least squares understates persistence, and draws that are less persistent than the data make a test reject too
-    often. So the lag coefficients, of y or of the errors, are corrected by their bias in a few draws (Kilian, 1998).
+    often. So the lag coefficients, of y or of the errors, are corrected by their bias in some `draws` (Kilian, 1998).
     """
-    scaled = base.data if weights is None or order else base.data * weights[:, None]
+    scaled = base.data if weights is None or len(lags) else base.data * weights[:, None]
     coefficients = fit_regimes(scaled, base.p, edges)
     # A forecast several periods ahead has correlated errors that its lags of y do not see, so they stay as observed.
-    regenerate = 1 in base.lags if order else len(base.lags) > 0
+    regenerate = 1 in base.lags if len(lags) else len(base.lags) > 0
     source = Source(base, edges, coefficients, residuals_of(base.data, edges, coefficients), regenerate)
-    if order:
-        return _with_correlated_errors(source, order, seed)
-    return _with_unbiased_lags(source, scaled, weights, seed) if regenerate and base.lags.all() else source
+    if len(lags):
+        return _with_correlated_errors(source, lags, seed, draws)
+    return _with_unbiased_lags(source, scaled, weights, seed, draws) if regenerate and base.lags.all() else source
 
 
 def largest_root(coefficients: Floats, lags: Ints) -> float:
@@ -180,13 +191,13 @@ def _stable_share(coefficients: Floats, step: Floats, lags: Ints, limit: float) 
     )
 
 
-def _with_unbiased_lags(source: Source, scaled: Floats, weights: Floats | None, seed: Seed) -> Source:
+def _with_unbiased_lags(source: Source, scaled: Floats, weights: Floats | None, seed: Seed, draws: int) -> Source:
     base, columns = source.base, source.base.lag_columns
 
     def error(stack: Floats) -> Floats:
         return source.refit(stack, stacks.in_every_lane(weights, len(stack)))[..., columns]
 
-    found = resample(source, BIAS_DRAWS, seed, error)
+    found = resample(source, draws, seed, error)
     step = found[0] - found[1:].mean(axis=0)
     if not np.isfinite(step).all():
         return source
@@ -207,17 +218,18 @@ def _with_unbiased_lags(source: Source, scaled: Floats, weights: Floats | None, 
     return replace(source, coefficients=coefficients)
 
 
-def _with_correlated_errors(source: Source, order: int, seed: Seed) -> Source:
+def _with_correlated_errors(source: Source, chosen: Ints, seed: Seed, draws: int) -> Source:
+    order = int(chosen.max())
     residuals, lags, places = source.shocks, np.arange(1, order + 1), np.arange(len(source.edges))
-    estimate = autoregression(stacks.to_lanes(residuals[None]), order)[0]
+    estimate = autoregression(stacks.to_lanes(residuals[None]), chosen)[0]
     shocks = np.r_[residuals[:order], np.convolve(residuals, np.r_[1, -estimate], mode="valid")]
     estimate *= min(1, LARGEST_ERROR_ROOT / (largest_root(estimate, lags) + 1e-300)) ** lags
     source = replace(source, shocks=shocks, error_lags=estimate)
 
     def again(stack: Floats) -> Floats:
-        return autoregression(stacks.plus_fit(stack, source.edges, places, -source.refit(stack)), order)
+        return autoregression(stacks.plus_fit(stack, source.edges, places, -source.refit(stack)), chosen)
 
-    step = estimate - resample(source, BIAS_DRAWS, seed, again)[1:].mean(axis=0)
+    step = estimate - resample(source, draws, seed, again)[1:].mean(axis=0)
     if not np.isfinite(step).all():
         return source
     return replace(source, error_lags=estimate + _stable_share(estimate, step, lags, LARGEST_ERROR_ROOT) * step)

@@ -14,7 +14,7 @@ from breaklib.options import Floats, Ints
 from breaklib.search import stacks
 from breaklib.search.draws import Seed, Source, resample
 from breaklib.search.grid import Grid
-from breaklib.search.treatment import Treatment
+from breaklib.search.prewhitening import Prewhitening
 
 LEAST_SSR = 1e-13  # as a share of the null's: below it, a sum of cross-products is rounding
 ALL_RATE, ONE_RATE = 1 / 4, 1 / 2  # exp(rate * gain) is averaged over dates, if all coefficients break or one alone
@@ -31,23 +31,22 @@ class Verdict:
     draws_used: int
 
 
-def against_more(source: Source, treatment: Treatment, most: int, draws: int, seed: Seed) -> Verdict:
+def against_more(source: Source, prewhitening: Prewhitening, most: int, draws: int, seed: Seed) -> Verdict:
     """Test the source's breaks against any number up to `most`.
 
     One more break is judged by averages over its date. Several more, or one more with the others moved, are judged
     by the best partition. The statistic is the largest of these, each in its own standard deviations less a handicap.
     """
-    base, grid, breaks = source.base, treatment.grid, len(source.edges) - 2
+    base, grid, breaks = source.base, prewhitening.grid, len(source.edges) - 2
     places = grid.places(source.edges)
     extra, wider = grid.one_more(places)
 
     def measure(stack: Floats) -> Floats:
-        sums = stacks.cumulative_products(stack, grid.cuts, treatment.apply(stack, source.edges)[1])
+        sums = stacks.cumulative_products(stack, grid.cuts, prewhitening.apply(stack, source.edges)[1])
         forms = stacks.segment_forms(sums, base.p, grid)
         null = stacks.partition_ssr(forms, grid, places)[0][:, None]
-        ssr = np.hstack(
-            [stacks.partition_ssr(forms, grid, wider)[0], stacks.best_on_grid(forms, grid, most)[0][:, breaks:]]
-        )
+        least = np.minimum.accumulate(np.minimum(stacks.best_on_grid(forms, grid, most)[0], null), axis=1)
+        ssr = np.hstack([stacks.partition_ssr(forms, grid, wider)[0], least[:, breaks + 1 :]])
         singles = stacks.single_gains(sums, base.loadings, places, extra[::2]) if base.p > 1 else null[:, :0]
         return np.hstack([_gains(null, ssr, base.nobs), base.nobs * singles / null])
 
@@ -60,12 +59,12 @@ def against_more(source: Source, treatment: Treatment, most: int, draws: int, se
     return _verdict(np.max(parts, axis=0))
 
 
-def against_known(source: Source, treatment: Treatment, edges: Ints, draws: int, seed: Seed) -> Verdict:
+def against_known(source: Source, prewhitening: Prewhitening, edges: Ints, draws: int, seed: Seed) -> Verdict:
     """Test a source without breaks against breaks at `edges`. The statistic is their gain."""
     grid = Grid.of(edges, 1)
 
     def measure(stack: Floats) -> Floats:
-        sums = stacks.cumulative_products(stack, edges, treatment.apply(stack, source.edges)[1])
+        sums = stacks.cumulative_products(stack, edges, prewhitening.apply(stack, source.edges)[1])
         forms = stacks.segment_forms(sums, source.base.p, grid)
         null, ssr = (stacks.partition_ssr(forms, grid, grid.places(each))[0] for each in (source.edges, edges))
         return _gains(null, ssr, source.base.nobs)[:, None]
@@ -89,11 +88,10 @@ def _usable(found: Floats) -> Floats:
 
 
 def _exp_average(gains: Floats, rate: float) -> Floats:
-    """The log of each sample's mean of exp(rate * gain), once each column is scaled to mean one over the samples."""
-    means = gains.mean(axis=0)
-    if not (means > 0).any():
+    """The log of each sample's mean of exp(rate * gain), once the gains are scaled to mean one over all samples."""
+    if not gains.any():
         return np.zeros(len(gains))
-    return np.logaddexp.reduce(rate * gains[:, means > 0] / means[means > 0], axis=1) - np.log(np.sum(means > 0))
+    return np.logaddexp.reduce(rate * gains / gains.mean(), axis=1) - np.log(gains.shape[1])
 
 
 def _standard(values: Floats) -> Floats:

@@ -9,13 +9,12 @@ from numpy.typing import ArrayLike
 from breaklib.options import Ints
 
 CELLS = 24  # at least about this many, if there are that many rows
-MOST_CELLS = 60
 
 
-def even_cuts(nobs: int, shortest: int) -> Ints:
+def even_cuts(nobs: int, shortest: int, cells: int = CELLS) -> Ints:
     """Cuts from 0 to T. A whole number of cells makes the shortest regime, so the most breaks fit on the grid too."""
-    per_regime = math.ceil(CELLS * shortest / nobs)
-    step = max(shortest / per_regime, nobs / MOST_CELLS, 1)
+    per_regime = math.ceil(cells * shortest / nobs)
+    step = max(shortest / per_regime, nobs / (2.5 * cells), 1)
     inner = np.floor(np.arange(0, nobs, step) + 0.25).astype(np.int64)
     return np.unique(np.r_[0, inner[(inner >= shortest) & (inner <= nobs - shortest)], shortest, nobs - shortest, nobs])
 
@@ -33,9 +32,14 @@ class Grid:
     number: Ints
 
     @classmethod
-    def of(cls, cuts: ArrayLike, shortest: int) -> "Grid":
-        rows = np.unique(np.asarray(cuts, dtype=np.int64))
-        return cls._with_segments(rows, rows - rows[:, None] >= shortest)
+    def of(cls, cuts: ArrayLike, shortest: int, held: ArrayLike = ()) -> "Grid":
+        """No regime reaches across a `held` break. One between two of them, or the sample's ends, may be short."""
+        rows = np.unique(np.r_[cuts, held].astype(np.int64))
+        walls = np.union1d(held, rows[[0, -1]])
+        next_wall = walls[np.minimum(np.searchsorted(walls, rows, side="right"), len(walls) - 1)][:, None]
+        lengths = rows - rows[:, None]
+        whole_stretch = np.isin(rows, walls)[:, None] & (rows == next_wall) & (lengths > 0)
+        return cls._with_segments(rows, ((lengths >= shortest) & (rows <= next_wall)) | whole_stretch)
 
     @classmethod
     def moving(cls, edges: Ints, number: int, options: Ints) -> tuple["Grid", Ints]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from breaklib.core.lanes import LANES
 from breaklib.options import Floats, Ints
@@ -75,7 +76,7 @@ def find_partitions(data: Floats, p: int, shortest: int, most: int, prove: range
         given = np.column_stack([data[:, :p], data[:, -1] - data[:, p:-1] @ fixed])
         for candidate in best_partitions(given, shortest, most)[1]:
             offer(candidate)
-        offer(_move_each(data, p, edges[m], shortest))
+        offer(move_each(data, p, edges[m], shortest))
     proved = [m < 2 for m in range(most + 1)]
     if counts := [m for m in prove if 2 <= m <= most]:
         for m, (candidate, finished) in zip(counts, _prove(data, p, shortest, counts, ssr, edges), strict=False):
@@ -84,16 +85,18 @@ def find_partitions(data: Floats, p: int, shortest: int, most: int, prove: range
     return Partitions(ssr, edges, proved)
 
 
-def _move_each(data: Floats, p: int, edges: Ints, shortest: int) -> Ints:
-    """Move each break in turn to its best row between its neighbours, with every coefficient free."""
+def move_each(data: Floats, p: int, edges: Ints, shortest: int, held: ArrayLike = ()) -> Ints:
+    """Move each break but the `held` ones in turn to its best row, with every coefficient free."""
     edges, kept = edges.copy(), data.shape[1] - p
-    forms = (
-        [heads_and_tails(data[first:stop], kept)[1][0] for first, stop in pairwise(edges)] if len(edges) > 3 else [0, 0]
-    )
-    for i in range(1, len(edges) - 1):
+    forms = [np.zeros((kept, kept))] * (len(edges) - 1)  # without fixed regressors, the other regimes do not matter
+    if kept > 1 and len(edges) > 3:
+        forms = [heads_and_tails(data[first:stop], kept)[1][0] for first, stop in pairwise(edges)]
+    for i in np.flatnonzero(~np.isin(edges[1:-1], held)) + 1:
         first, stop = edges[i - 1], edges[i + 1]
         heads, tails = heads_and_tails(data[first:stop], kept)
-        totals = (heads + tails)[shortest : stop - first - shortest + 1] + sum(forms[: i - 1] + forms[i + 1 :])
+        totals = (heads + tails)[shortest : stop - first - shortest + 1] + sum(forms[: i - 1] + forms[i + 1 :]) * (
+            kept > 1
+        )
         rows = shortest + earliest_least(minimise_forms(totals)[0])
         edges[i], forms[i - 1], forms[i] = first + rows, heads[rows], tails[rows]
     return edges

@@ -19,7 +19,8 @@ class Plan:
     """Regimes have `shortest` rows or more, and there are at most `most` breaks.
 
     `count` is their number if the user gave it, and `splits` their places if the user gave those. A filter has
-    `least_order` lags or more, if there is room.
+    `least_order` lags or more, if there is room. An evident regime may be shorter than `shortest`, unless the trim is
+    `firm`. If the trend is `kinked`, its line stays joined.
     """
 
     shortest: int
@@ -27,6 +28,8 @@ class Plan:
     count: int | None = None
     splits: tuple[int, ...] | None = None
     least_order: int = 1
+    firm: bool = False
+    kinked: bool = False
 
 
 def make_plan(model: Model, settings: SearchSettings, breaks: Any, remarks: Remarks) -> Plan:

@@ -10,6 +10,7 @@ import numpy as np
 
 from breaklib.options import Floats, Ints
 from breaklib.search.coordinates import Coordinates, span, split_columns
+from breaklib.search.restrictions import Restrictions
 
 RIDGE = 1e-11  # of a column's sum of squares
 MOST_VALUES = 4_000_000  # in one array of sums
@@ -23,6 +24,12 @@ class Dated:
     edges: Ints
     weights: Floats | None
     filter: Floats
+    restrictions: Restrictions | None = None
+
+    @property
+    def lags(self) -> Ints:
+        """The lags that the filter uses."""
+        return np.flatnonzero(self.filter) + 1
 
     def transform(self, columns: Floats) -> Floats:
         """M times the columns. The first rows, which lack the filter's lags, become zero."""
@@ -46,9 +53,14 @@ class Profile:
     """Break `number`, from 1, of a dated regression. `residuals` are those of the transformed rows without it."""
 
     def __init__(self, dated: Dated, number: int) -> None:
-        data, self.dated, self.stop = dated.base.data, dated, dated.edges[number + 1]
-        self.x = data[:, : dated.base.p]
-        self.basis = span(dated.transform(split_columns(data[:, :-1], dated.base.p, np.delete(dated.edges, number))))[0]
+        data, edges, p, restrictions = dated.base.data, dated.edges, dated.base.p, dated.restrictions
+        self.dated, self.number, self.x = dated, number, data[:, :p]
+        if restrictions is None:
+            self.stop, others = edges[number + 1], split_columns(data[:, :-1], p, np.delete(edges, number))
+        else:
+            matrix = restrictions.matrix(data[:, :-1], edges, without=number)
+            self.stop, others = edges[-1], split_columns(data[:, :-1], p, edges) @ matrix
+        self.basis = span(dated.transform(others))[0]
         self.residuals = self.unexplained(dated.transform(data[:, -1:]))
         self._pulled, self._half = dated.transpose(self.basis), self._half_products()
         self._ridge = np.diag(RIDGE * (dated.transform(self.x) ** 2).sum(axis=0) + 1e-300)
@@ -57,10 +69,14 @@ class Profile:
         return columns - self.basis @ (self.basis.T @ columns)
 
     def whiteners(self, splits: Ints) -> Floats:
-        """L^-1 at each of the increasing `splits`."""
+        """L^-1 at each of the increasing `splits`, times the directions that a restricted break may take."""
         half, cross = self._sums(self._half, splits), self._sums(self._pulled, splits)
         products = half + half.swapaxes(1, 2) - cross @ cross.swapaxes(1, 2)
-        return np.linalg.inv(np.linalg.cholesky(products + self._ridge))
+        if self.dated.restrictions is None:
+            return np.linalg.inv(np.linalg.cholesky(products + self._ridge))
+        directions = self.dated.restrictions.directions(self.x, self.number, splits).swapaxes(1, 2)
+        products = directions @ (products + self._ridge) @ directions.swapaxes(1, 2)
+        return np.linalg.inv(np.linalg.cholesky(products)) @ directions
 
     def scores(self, columns: Floats, splits: Ints, whiteners: Floats) -> Floats:
         """L^-1 D'v for each split and each column v, which must be unexplained by the other regressors."""

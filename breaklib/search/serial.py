@@ -1,45 +1,77 @@
-"""Whether the errors need a filter, and of what order."""
+"""Whether the errors need a filter, and on which lags."""
 
 import math
 
 import numpy as np
 
 from breaklib.core.resampling import bootstrap_pvalue
-from breaklib.options import Floats
+from breaklib.design.regression import Regression
+from breaklib.options import Floats, Ints
 from breaklib.search import stacks
 from breaklib.search.coordinates import Coordinates
 from breaklib.search.draws import Seed, Source, resample
-from breaklib.search.treatment import Treatment, lagged_products
+from breaklib.search.prewhitening import Prewhitening
 
 PRETEST_DRAWS = 79
-POSITIVE_LEVEL = 0.15  # generous, since it is positive correlation that passes for breaks
-OTHER_LEVEL = 0.025  # for correlation of either sign at any of the filter's possible lags
+GENEROUS = 0.2  # the level for positive correlation at the first lag, since that is what passes for breaks
+PERSISTENT = 0.7  # a regressor's first autocorrelation
+STRICT = 0.05  # for the seasonal lag, and for all the lags together
 ROWS_PER_LAG = 20
+MOST_LAGS = 24
+CYCLES = 4  # that the sample must hold for the seasonal lag to be tried
+USUAL_PERIOD = 4  # if the dates do not give one
 
 
 def longest_filter(nobs: int, p: int, shortest: int) -> int:
-    return max(1, min(int(2 * nobs ** (1 / 3)), shortest - p - 3, nobs // ROWS_PER_LAG))
+    """The most consecutive lags that the sample, and its shortest regime, leave room for."""
+    return max(1, min(int(2 * nobs ** (1 / 3)), shortest - p - 3, nobs // ROWS_PER_LAG, MOST_LAGS))
 
 
-def seem_correlated(base: Coordinates, treatment: Treatment, longest: int, seed: Seed) -> bool:
-    """Whether residuals that allow for breaks are more correlated than those of the same rows with random signs."""
-    nobs, residuals = base.nobs, treatment.spare_residuals(stacks.to_lanes(base.data[None]))[0, :, 0]
+def seasonal_lag(nobs: int, period: int) -> int:
+    """The lag of one seasonal cycle; 0 if the sample is too short for it."""
+    period = period or USUAL_PERIOD
+    return period if nobs >= CYCLES * period else 0
+
+
+def has_persistent_regressor(regression: Regression) -> bool:
+    """Whether a breaking regressor moves slowly. Its fit then absorbs the errors' correlation, and hides it."""
+    centred = regression.x - regression.x.mean(axis=0)
+    centred = centred[:, np.ptp(regression.x, axis=0) > 0]
+    centred /= np.abs(centred).max(axis=0)
+    return bool(((centred[1:] * centred[:-1]).sum(axis=0) > PERSISTENT * (centred**2).sum(axis=0)).any())
+
+
+def correlation_pvalues(
+    base: Coordinates, prewhitening: Prewhitening, edges: Ints, lags: Ints, draws: int, seed: Seed
+) -> tuple[Floats, float]:
+    """The p-value of positive correlation at each of the `lags`, and that of either sign at all of them together.
+
+    Fitting breaks lowers the residuals' correlation. So the draws, which are the residuals with random signs, are
+    fitted in the same way.
+    """
+    nobs = base.nobs
 
     def correlations(stack: Floats) -> Floats:
-        series = stacks.from_lanes(treatment.spare_residuals(stack))
-        products = [np.einsum("bt,bt->b", series[:, lag:], series[:, : nobs - lag]) for lag in range(longest + 1)]
+        series = prewhitening.loose_residuals(stack, edges)
+        products = [np.einsum("btl,btl->bl", series[:, lag:], series[:, : nobs - lag]).ravel() for lag in (0, *lags)]
         return np.column_stack(products[1:]) / (products[0][:, None] + 1e-300)
 
+    residuals = prewhitening.loose_residuals(stacks.to_lanes(base.data[None]), edges)[0, :, 0]
     white = Source(base, np.array([0, nobs]), np.zeros((1, base.data.shape[1] - 1)), residuals, regenerate=False)
-    found = resample(white, PRETEST_DRAWS, seed, correlations)
-    overall = (((found - found.mean(axis=0)) / (found.std(axis=0) + 1e-300)) ** 2).sum(axis=1)
-    positive, other = (bootstrap_pvalue(values[0], values[1:]) for values in (found[:, 0], overall))
-    return positive <= POSITIVE_LEVEL or other <= OTHER_LEVEL
+    found = resample(white, draws, seed, correlations)
+    together = (((found - found.mean(axis=0)) / (found.std(axis=0) + 1e-300)) ** 2).sum(axis=1)
+    each = [bootstrap_pvalue(values[0], values[1:]) for values in found.T]
+    return np.array(each), bootstrap_pvalue(together[0], together[1:])
 
 
-def filter_order(base: Coordinates, treatment: Treatment, longest: int) -> int:
-    """The order, from 1 to `longest`, that Hannan and Quinn's criterion prefers for residuals that allow for breaks."""
-    sums = lagged_products(treatment.spare_residuals(stacks.to_lanes(base.data[None])), longest)
-    products = stacks.with_ridge(stacks.regime_products(sums, np.array([0, 1])))[0, 0]
-    ssr = np.cumsum(np.linalg.cholesky(products)[-1, ::-1] ** 2)[::-1][1:]
-    return 1 + int(np.argmin(base.nobs * np.log(ssr) + 2 * math.log(math.log(base.nobs)) * np.arange(longest)))
+def choose_order(residuals: Floats, longest: int) -> int:
+    """The order of autoregression, from 1 to `longest`, that Hannan and Quinn's (1979) criterion prefers."""
+    nobs = len(residuals)
+    lagged = np.column_stack([residuals[longest - lag : nobs - lag] for lag in range(longest + 1)])
+    products = lagged.T @ lagged
+    criteria = []
+    for order in range(1, longest + 1):
+        square, cross = products[1 : order + 1, 1 : order + 1], products[1 : order + 1, 0]
+        ssr = products[0, 0] - cross @ np.linalg.lstsq(square, cross, rcond=None)[0]
+        criteria.append(nobs * math.log(max(ssr, 1e-300)) + 2 * math.log(math.log(nobs)) * order)
+    return 1 + int(np.argmin(criteria))

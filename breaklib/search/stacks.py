@@ -111,31 +111,39 @@ def partition_ssr(forms: Floats, grid: Grid, places: Ints) -> tuple[Floats, Floa
 
 
 def best_on_grid(forms: Floats, grid: Grid, most: int) -> tuple[Floats, Ints]:
-    """Each sample's least SSR with at most 1, 2, ..., `most` breaks, and its places for the last of these.
+    """Each sample's least SSR with exactly 0, 1, ..., `most` breaks, and the places of each of these partitions.
 
-    Fewer breaks can fit better, where the shortest regime leaves more of them no good place. The places then repeat
-    the last cut. With fixed regressors, a few rounds alternate between their coefficients and the partitions.
+    Places are padded with the last cut. A number of breaks that does not fit has an infinite SSR. With fixed
+    regressors, a few rounds alternate between their coefficients and the partitions.
     """
-    samples, count = np.arange(len(forms)), forms.shape[-1] - 1
-    if not count:
+    samples, fixed = np.arange(len(forms)), forms.shape[-1] - 1
+    if not fixed:
         least, links = _programme(forms[..., 0, 0], grid, most)
-        return np.minimum.accumulate(least[:, 1:], axis=1), _trace(links, 1 + least[:, 1:].argmin(axis=1))
-    single, fixed = partition_ssr(forms, grid, grid.one_more(np.array([0, len(grid.cuts) - 1]))[1])
-    fixed = fixed[samples, single.argmin(axis=1)]
-    best, chosen = np.full((len(forms), most), np.inf), np.zeros((len(forms), most + 2), dtype=np.int64)
-    for followed in (min(2, most), most, most):
-        direction = np.column_stack([-fixed, np.ones(len(forms))])
-        costs = forms.reshape(*forms.shape[:2], -1) @ (direction[:, :, None] * direction[:, None]).reshape(
-            len(forms), -1, 1
-        )
-        least, links = _programme(costs[..., 0], grid, most)
-        for m in np.flatnonzero(np.isfinite(least[:, 1:]).any(axis=0)) + 1:
-            places = _trace(links, np.full(len(forms), m))
-            ssr, found = minimise_forms(forms[samples[:, None], grid.segments(places[:, : m + 2])].sum(axis=1))
-            chosen = np.where((ssr < best.min(axis=1))[:, None], places, chosen)
-            best[:, m - 1] = np.minimum(best[:, m - 1], ssr)
-            fixed = found if m <= followed else fixed
-    return np.minimum.accumulate(best, axis=1), chosen
+        return least, _trace(links, np.isfinite(least[0]))
+    best, chosen = np.full((len(forms), most + 1), np.inf), np.zeros((len(forms), most + 1, most + 2), dtype=np.int64)
+    costs = forms[..., -1, -1]  # y is the residual of the fit without breaks, so the fixed coefficients start at zero
+    for followed in (min(2, most), most, None):
+        least, links = _programme(costs, grid, most)
+        fits = np.isfinite(least[0])
+        places, coefficients = _trace(links, fits), np.zeros((len(forms), fixed))
+        for m in np.flatnonzero(fits):
+            ssr, found = minimise_forms(forms[samples[:, None], grid.segments(places[:, m, : m + 2])].sum(axis=1))
+            chosen[:, m] = np.where((ssr < best[:, m])[:, None], places[:, m], chosen[:, m])
+            best[:, m] = np.minimum(best[:, m], ssr)
+            coefficients = found if m <= max(followed or 0, fits.argmax()) else coefficients
+        if followed is not None:
+            direction = np.column_stack([-coefficients, np.ones(len(forms))])
+            squares = (direction[:, :, None] * direction[:, None]).reshape(len(forms), -1, 1)
+            costs = (forms.reshape(*forms.shape[:2], -1) @ squares)[..., 0]
+    return best, chosen
+
+
+def best_residuals(stack: Floats, p: int, grid: Grid, most: int) -> Floats:
+    """The residuals of each sample's best fit on the grid with at most `most` breaks."""
+    sums = cumulative_products(stack, grid.cuts)
+    ssr, places = best_on_grid(segment_forms(sums, p, grid), grid, most)
+    places = places[np.arange(len(ssr)), ssr.argmin(axis=1)]
+    return plus_fit(stack, grid.cuts, places, -fit(sums, p, places))
 
 
 def _programme(costs: Floats, grid: Grid, most: int) -> tuple[Floats, Floats]:
@@ -146,10 +154,12 @@ def _programme(costs: Floats, grid: Grid, most: int) -> tuple[Floats, Floats]:
     return from_lanes(least[:, 1:, -1]), links
 
 
-def _trace(links: Floats, breaks: Ints) -> Ints:
-    """The places of each sample's best partition with its own number of `breaks`."""
-    block, lane = np.divmod(np.arange(len(breaks)), LANES)
-    places = np.full((len(block), links.shape[1]), links.shape[2] - 1)
-    for m in range(breaks.max(), -1, -1):
-        places[:, m] = np.where(m <= breaks, links[block, m + 1, places[:, m + 1], lane], places[:, m])
+def _trace(links: Floats, fits: np.ndarray) -> Ints:
+    """The places of each sample's best partition with each number of breaks that `fits`."""
+    block, lane = np.divmod(np.arange(len(links) * LANES)[:, None], LANES)
+    counts = np.arange(len(fits))
+    places = np.full((len(block), len(fits), links.shape[1]), links.shape[2] - 1)
+    for m in counts[::-1]:
+        active = fits & (counts >= m)
+        places[:, active, m] = links[block, m + 1, places[:, active, m + 1], lane]
     return places

@@ -1,29 +1,28 @@
-"""Weights that even out the errors' spread over time, and keep an outlier from deciding alone."""
+"""Weights that even out the errors' spread over time."""
 
 import numpy as np
 
 from breaklib.core.lanes import lane_array
 from breaklib.options import Floats
 from breaklib.search.kernels.samples import CHUNK, smooth
+from breaklib.search.stacks import to_lanes
 
 SPANS = (6, 15, 40)  # T over each is a span of the exponential average
 SHORTEST_SPAN = 4.0
 SHRINK = 0.05  # toward the mean, so that no row's weight is more than 20 times the usual
-LEAST_GAIN = 1.0  # in log likelihood, for a changing spread to be preferred to a constant one
-OUTLIER = 4.5  # in mean absolute residuals, which is 3.6 standard deviations of a normal
+LEAST_GAIN = 2.0  # in log likelihood, for a changing spread to be preferred to a constant one
 
 
-def row_weights(residuals: Floats, capped: bool = True) -> Floats:
+def row_weights(residuals: Floats) -> Floats:
     """One over each row's spread, for series in lanes. The weights depend on the residuals' sizes, not their signs.
 
     The spread is a two-sided exponential average of the other rows' absolute residuals, over the span with the best
-    Laplace likelihood, or constant if none is better. If `capped`, an outlier's spread is raised until it is
-    OUTLIER spreads out.
+    Laplace likelihood, or constant if none is better.
     """
     blocks, nobs, _ = residuals.shape
     sizes = np.abs(residuals)
     sizes /= sizes.mean(axis=1, keepdims=True) + 1e-300
-    spread, least = np.ones_like(sizes), np.full((blocks, 1, sizes.shape[-1]), nobs - LEAST_GAIN)
+    spread, least = np.ones_like(sizes), nobs - LEAST_GAIN * sizes.var(axis=1, keepdims=True)
     trial, products = lane_array(blocks, nobs), lane_array(blocks, -(-nobs // CHUNK) + 1)
     for share in SPANS:
         decay = 1 - 1 / max(nobs / share, SHORTEST_SPAN)
@@ -32,5 +31,10 @@ def row_weights(residuals: Floats, capped: bool = True) -> Floats:
         loss = np.log(products[:, :-1]).sum(axis=1, keepdims=True) + products[:, -1:]
         np.copyto(spread, trial, where=loss < least)
         least = np.minimum(least, loss)
-    sizes /= OUTLIER if capped else np.inf
-    return np.reciprocal(np.maximum(spread, sizes, out=spread), out=spread)
+    return np.reciprocal(spread, out=spread)
+
+
+def local_scales(residuals: Floats) -> Floats:
+    """Each row's scale in one series, relative to the series' root mean square."""
+    scales = 1 / row_weights(to_lanes(residuals[None]))[0, :, 0]
+    return scales / np.sqrt(np.mean(scales**2))

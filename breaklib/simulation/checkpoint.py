@@ -19,12 +19,16 @@ _REMEDY = "Name another file, or delete it to start again."
 
 @dataclass
 class Checkpoint:
-    """Replications 0, 1, ... of the simulation that `settings` describes. With no `path`, nothing is stored."""
+    """Replications 0, 1, ... of the simulation that `settings` describes. With no `path`, nothing is stored.
+
+    The first `inherited` records were made by release 0.1.0, whose search for breaks gave other numbers.
+    """
 
     path: Path | None
     settings: dict[str, Any]
     records: list[Replication] = field(default_factory=list)
     seconds: float = 0.0
+    inherited: int = 0
 
     @classmethod
     def open(cls, path: Path | None, settings: dict[str, Any], defaults: dict[str, Any] | None = None) -> "Checkpoint":
@@ -41,7 +45,8 @@ class Checkpoint:
             if any(record.keys() != records[0].keys() for record in records):
                 raise ValueError("its replications differ in what they hold")
             changed = [name for name in settings if theirs[name] != settings[name]]
-            return cls(path, settings, records, float(stored["seconds"])), changed
+            inherited = len(records) if stored.get("package_version") == "0.1.0" else int(stored.get("inherited", 0))
+            return cls(path, settings, records, float(stored["seconds"]), inherited), changed
 
         found, changed = load(path, {_ENVELOPE: read}, FORMAT, _REMEDY, largest=None)
         if changed:
@@ -54,5 +59,10 @@ class Checkpoint:
     def save(self) -> None:
         if self.path is not None:
             header = _ENVELOPE.header | {"package_version": __version__}
-            body = {"settings": self.settings, "seconds": self.seconds, "records": self.records}
+            body = {
+                "settings": self.settings,
+                "seconds": self.seconds,
+                "inherited": self.inherited,
+                "records": self.records,
+            }
             write_whole(self.path, json.dumps(header | body, allow_nan=False))

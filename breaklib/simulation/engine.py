@@ -2,6 +2,7 @@
 
 import os
 import time
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from joblib import Parallel, delayed, parallel_config
 
 from breaklib.core.progress import progress_bar
-from breaklib.errors import BreakTestError
+from breaklib.errors import BreakTestError, BreakTestWarning
 from breaklib.options import check_count
 from breaklib.simulation.checkpoint import Checkpoint
 from breaklib.simulation.replication import Analysis, Replication, Sampler, analysis_of, replicate, same_record
@@ -45,11 +46,8 @@ def run_replications(
         first, state.seconds = replicate(design, variants, seed, 0)
         state.records.append(first)
         state.save()
-    # A function cannot be stored, so the design is recognised by what it gives.
-    elif not all(
-        same_record(state.records[i], replicate(design, variants, seed, i)[0]) for i in {0, len(state.records) - 1}
-    ):
-        raise state.refusal("holds replications that this design does not reproduce")
+    else:
+        _recognise(state, design, variants, seed)
 
     if remaining := range(len(state.records), replications):
         tasks = (delayed(replicate)(design, variants, seed, number) for number in remaining)
@@ -66,6 +64,27 @@ def run_replications(
             finally:
                 state.save()
     return state.records[:replications], state.seconds * replications / len(state.records)
+
+
+def _recognise(state: Checkpoint, design: Any, variants: Mapping[str, Any], seed: int) -> None:
+    """A function cannot be stored, so the design is recognised by what it gives.
+
+    Searches that release 0.1.0 stored cannot be made again. They are kept if their models have the same size.
+    """
+    outdated = state.inherited if getattr(analysis_of(variants), "corrected", False) else 0
+    for number in {0, len(state.records) - 1}:
+        stored, now = state.records[number], replicate(design, variants, seed, number)[0]
+        if number < outdated:
+            stored, now = ({name: found["p"] for name, found in each["variants"].items()} for each in (stored, now))
+        if not same_record(stored, now):
+            raise state.refusal("holds replications that this design does not reproduce")
+    if outdated:
+        warnings.warn(
+            f"The first {outdated} replications in {state.path} come from release 0.1.0, whose search has since been "
+            "corrected. They are kept as they are. Name another file for a study of today's search alone.",
+            BreakTestWarning,
+            stacklevel=4,
+        )
 
 
 def named_options(given: Any) -> Mapping[str, Mapping[str, Any]]:

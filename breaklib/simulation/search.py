@@ -3,17 +3,18 @@
 import inspect
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from breaklib.api.search import prepare_search
+from breaklib.api.search import find_breaks, prepare_shaped
 from breaklib.core.stored import strict
-from breaklib.design import build_model
 from breaklib.options import SearchSettings, check_choice, check_count, check_number
-from breaklib.regimes.findings import detect
+from breaklib.search.analysis import detect
 from breaklib.simulation.replication import Replication, rate_error
+
+SETTINGS = {each.name for each in fields(SearchSettings)} - {"trim"}  # which a design may not give
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class SearchVariant:
     """One way to search. Each replication puts its own seed into `settings`."""
 
     settings: SearchSettings
+    corrected: ClassVar[bool] = True  # since release 0.1.0, so that its stored replications cannot be made again
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any], draws: int) -> "SearchVariant":
@@ -44,19 +46,20 @@ class SearchVariant:
     @staticmethod
     def analyse(sample: Mapping[str, Any], variants: Mapping[str, "SearchVariant"], seed: int) -> Replication:
         """Search one sample in every variant. The design's own `trim`, if it gives one, holds for them all."""
-        valid = [*inspect.signature(build_model).parameters][:-1] + ["trim", "breaks"]
+        valid = [name for name in inspect.signature(find_breaks).parameters if name not in SETTINGS]
         for name in sample:
             check_choice("the design's argument", name, valid)
         arguments, found = dict(sample), {}
         trim, breaks = arguments.pop("trim", None), arguments.pop("breaks", None)
         for name, variant in variants.items():
             settings = replace(variant.settings, seed=seed, trim=variant.settings.trim if trim is None else trim)
-            model, plan, _ = prepare_search(settings, breaks, **arguments)
+            firm = trim is not None or settings.trim != SearchSettings.trim
+            model, plan, *_ = prepare_shaped(settings, breaks, firm, **arguments)
             detection = detect(model.regression, plan, settings)
-            dated = detection.outcome.dated
+            dated = detection.dated
             found[name] = {
                 "p": model.regression.p,
-                "pvalue": detection.outcome.tests[0].pvalue,
+                "pvalue": detection.tests[0].pvalue,
                 "count": len(dated.edges) - 2,
                 "break_fractions": dated.edges[1:-1] / model.regression.nobs,
                 "weighted": dated.weights is not None,

@@ -142,7 +142,8 @@ def test_a_draw_rebuilds_the_predictor_its_lags_and_y_as_a_plain_recursion_does(
     regression = build_design(y, x, ar=1, lags=2).regression
     base, signs = to_coordinates(regression, [2]), np.sign(noise(60, 2))
     source = replace(
-        source_of(base, np.array([0, 60]), None, 0, np.random.SeedSequence(0)), coefficients=np.zeros((1, 4))
+        source_of(base, np.array([0, 60]), None, np.zeros(0, int), np.random.SeedSequence(0)),
+        coefficients=np.zeros((1, 4)),
     )
     drawn = source.samples(signs[None])[0, :, :, 0]
 

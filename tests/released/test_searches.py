@@ -79,6 +79,8 @@ def test_a_pickled_simulation_opens():
 @pytest.mark.parametrize("replications", [3, 5])
 def test_a_half_finished_checkpoint_keeps_its_records(replications, tmp_path):
     path = shutil.copy(FILES / "checkpoint.json", tmp_path)
-    resumed = breaklib.simulate(**searches.SIMULATION, replications=replications, checkpoint=path)
+    for _ in range(2):  # the second time, from the file as today's release left it
+        with pytest.warns(breaklib.BreakTestWarning, match="first 3 replications .* release 0.1.0"):
+            resumed = breaklib.simulate(**searches.SIMULATION, replications=replications, checkpoint=path)
     assert resumed.replications == replications
     assert_holds(resumed.records[:3], recorded(RELEASE, "checkpoint")["records"])

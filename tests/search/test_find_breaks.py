@@ -74,12 +74,12 @@ def test_correlated_errors_are_filtered_and_not_taken_for_breaks():
 
 def test_correlation_that_the_lags_leave_is_a_warning():
     with pytest.warns(BreakTestWarning, match="serially correlated.*above the present 1"):
-        breaklib.find_breaks(lfilter([1, 0.9], [1, -0.5], noise(400)), ar=1, draws=39)
+        breaklib.find_breaks(lfilter([1, 0.9], [1, -0.5], noise(400)), ar=1, errors="uncorrelated", draws=39)
 
 
 def test_a_random_walk_is_a_warning():
     with pytest.warns(BreakTestWarning, match="random walk"):
-        breaklib.find_breaks(noise(100).cumsum(), np.arange(100), draws=39)
+        breaklib.find_breaks(noise(100).cumsum(), noise(100, 1), draws=39)
 
 
 def test_units_levels_and_the_order_of_regressors_change_nothing():
@@ -132,8 +132,8 @@ def test_known_counts_and_dates(frame):
     [
         (noise(60), {"x": noise((60, 11), 1)}, "raised to 13 rows"),
         (noise(60), {"trim": 0.3}, "lowered from 5 to 2"),
-        (noise(200) + 3 * (np.arange(200) > 15), {}, "seems to be a break after row 15"),
-        (noise(200) + 3 * (np.arange(200) > 27), {}, "may lie beyond that bound"),
+        (noise(200) + 3 * (np.arange(200) > 15), {"trim": 0.15}, "hides a plain break after row 15"),
+        (noise(200) + 3 * (np.arange(200) > 27), {"trim": 30}, "may lie beyond that bound"),
         (noise(180) + 3 * np.repeat([0, 1, 0], 60), {"max_breaks": 1}, "stopped at its limit"),
         (noise(200) * np.repeat([1, 4], 100), {}, "Rows were weighted"),
     ],

@@ -98,7 +98,7 @@ def published(name):
         ("Nile", "", "1898"),
         ("RealInt", "", "1966Q4 1972Q3 1980Q3"),
         ("UKDriverDeaths", "--ar 1,12 --trim 0.1", "1973-10 1983-01"),
-        ("PhillipsCurve", "--y dw --x dp1,du,u1 --start 1948 --trim 5", "1967 1975"),
+        ("PhillipsCurve", "--y dw --x dp1,du,u1 --start 1948 --trim 5 --errors uncorrelated", "1967 1975"),
     ],
 )
 def test_the_command_gives_the_published_dates(name, flags, dates, tmp_path):

@@ -5,25 +5,39 @@ from dataclasses import replace
 import numpy as np
 
 from breaklib import __version__
+from breaklib.core.threads import one_blas_thread
 from breaklib.core.words import count, join
 from breaklib.design.model import Model, Remarks
-from breaklib.options import Ints, SearchSettings
-from breaklib.regimes.findings import Findings
+from breaklib.design.regression import Regression
+from breaklib.options import Floats, Ints, SearchSettings
+from breaklib.regimes.date_sets import evidence_on_dates
+from breaklib.regimes.findings import Analysis, plain_partitions
+from breaklib.regimes.seasonality import is_seasonal
 from breaklib.results import cautions
-from breaklib.results.later import Later
+from breaklib.results.later import Later, OnRequest
 from breaklib.results.sample import Sample
 from breaklib.results.search.record import SearchRecord
 from breaklib.results.text import pvalue_phrase
+from breaklib.search import workload
+from breaklib.search.partial import Partitions
+from breaklib.search.plan import Plan
+from breaklib.search.restrictions import LEVEL
+from breaklib.search.shapes import CURVES, TRENDS
+
+COMPOUNDING = 3  # times its first value, past which a series is better searched in logs
 
 
 def to_record(
     model: Model,
     settings: SearchSettings,
-    found: Findings,
+    analysis: Analysis,
     remarks: Remarks,
     spread: "Later[SearchRecord | None] | None",
+    shape: str = "",
 ) -> SearchRecord:
     """Without `spread`, the model is itself that of the errors' spread."""
+    found, regression = analysis.findings, model.regression
+    trend = regression.trend_column
     record = SearchRecord(
         version=__version__,
         settings=settings,
@@ -39,20 +53,37 @@ def to_record(
         found=found,
         notes=[],
         warnings=[],
-        dates=Later(lambda: found.dates(model.regression, settings.seed)),
+        dates=Later(lambda: evidence_on_dates(analysis.detection, found.plan, settings)),
         spread=spread or Later(None),
+        trend="kinked" if found.plan.kinked else model.trend,
+        trend_name="" if trend is None else (model.x_names + model.fixed_names)[trend],
+        shape=shape,
+        exact_partitions=OnRequest(lambda: _exact(regression, found.plan)) if _is_rough(analysis) else None,
     )
     used = int(found.draws_used.min(initial=settings.draws))
     decisive = found.without is not None and found.without.decisive
-    notes = [*remarks.notes, *_bounds(record), *_plain_dates(record), *_unproved(record), *_unidentified(record)]
+    notes = [*remarks.notes, *_bounds(record), *_level_alone(record), *_plain_dates(record), *_unproved(record)]
+    notes += [*_unidentified(record), *_put_back(record), *_compounding(record)]
     warnings = [
         *remarks.warnings,
         *cautions.lost_draws(settings.draws, used),
         *(cautions.few_draws(used, settings.alpha) if settings.draws else []),
-        *([*_short_regime(record), *_memory(record, model)] if spread else []),
+        *([*_short_regime(record), *_memory(record, model), *_seasons(model, analysis)] if spread else []),
     ]
-    (warnings if decisive else notes).extend(_outliers(record) if decisive or spread else [])
+    (warnings if decisive else notes).extend(_outliers(record))
     return replace(record, notes=notes, warnings=warnings)
+
+
+def _is_rough(analysis: Analysis) -> bool:
+    """Whether the plain partitions were found from coarse to fine."""
+    return analysis.findings.edges[-1] > workload.EXACT_ROWS and analysis.detection.plain is None
+
+
+def _exact(regression: Regression, plan: Plan) -> tuple[Floats, Partitions]:
+    n = regression.p + regression.fixed.shape[1]
+    workload.check_size(regression.nobs, regression.p, n, plan.shortest, plan.most, 0, exact=True)
+    with one_blas_thread():
+        return plain_partitions(regression, plan, exact=True)
 
 
 def _after(record: SearchRecord, edges: Ints) -> str:
@@ -69,7 +100,7 @@ def _bounds(record: SearchRecord) -> list[str]:
             f"The search stopped at its limit of {count(plan.most, 'break')}, so there may be more. {remedy} looks "
             "for them. Breaks that fill the limit may also stand for a trend or a slow drift."
         )
-    short = np.diff(found.edges) <= plan.shortest
+    short = np.diff(found.edges) == plan.shortest
     if not record.given_dates and (held := record.splits[short[:-1] | short[1:]]).size:
         notes.append(
             f"A regime next to {join(record.sample.place(split - 1) for split in held)} has only the "
@@ -82,17 +113,57 @@ def _bounds(record: SearchRecord) -> list[str]:
 def _short_regime(record: SearchRecord) -> list[str]:
     if not (split := record.found.short):
         return []
-    rows = int(np.abs(record.found.edges - split).min())
     return [
-        f"There seems to be a break after {record.sample.place(split - 1)} that the search could not consider: it "
-        f"leaves a regime of {count(rows, 'row')}, and the trim requires {record.found.plan.shortest}. Search again "
-        f"with trim={rows} (--trim {rows}) or less."
+        f"The break after {record.sample.place(split - 1)} is beyond doubt, but it leaves a regime shorter than the "
+        f"{record.found.plan.shortest} rows that the trim requires. Leave trim (--trim) out, or lower it, to date it."
+    ]
+
+
+def _level_alone(record: SearchRecord) -> list[str]:
+    places = [
+        record.sample.place(k - 1) for k, kind in zip(record.splits, record.found.kinds, strict=True) if kind == LEVEL
+    ]
+    if not places or record.found.abrupt:
+        return []
+    return [
+        f"A regime next to {join(places)} is too short for {count(len(record.x_names), 'coefficient')}, so only the "
+        "level may move there."
+    ]
+
+
+def _compounding(record: SearchRecord) -> list[str]:
+    y = record.sample.y
+    if record.shape not in (TRENDS, CURVES) or y.min() <= 0 or y[-1] < COMPOUNDING * y[0]:
+        return []
+    return [
+        f"{record.y_name} grew {y[-1] / y[0]:.0f}-fold. Steady growth in percent looks like a rising slope, so search "
+        "its logarithm, or its growth rate (--growth)."
+    ]
+
+
+def _put_back(record: SearchRecord) -> list[str]:
+    if not (rows := record.found.outliers):
+        return []
+    places, several = join(map(record.sample.place, rows)), len(rows) > 1
+    return [
+        f"{places[0].upper()}{places[1:]} {'are outliers' if several else 'is an outlier'}. The tests and the dates "
+        f"put {'them' if several else 'it'} back in line with the rows around; the coefficients use the data as given."
+    ]
+
+
+def _seasons(model: Model, analysis: Analysis) -> list[str]:
+    if model.seasons or analysis.findings.exact or not is_seasonal(analysis.fit.residuals, model.row_seasons):
+        return []
+    return [
+        "The residuals are strongly seasonal, which hides breaks and blurs their dates. Add seasonal dummies with "
+        "seasons=True (--seasons)."
     ]
 
 
 def _plain_dates(record: SearchRecord) -> list[str]:
     found = record.found
-    if record.given_dates or np.array_equal(plain := found.partition_edges[found.count], found.edges):
+    comparable = not (record.given_dates or record.shape or found.differenced or record.exact_partitions)
+    if not comparable or np.array_equal(plain := found.partition_edges[found.count], found.edges):
         return []
     return [
         f"Plain least squares, as in strucchange, puts {count(found.count, 'break')} after {_after(record, plain)}."
@@ -101,7 +172,7 @@ def _plain_dates(record: SearchRecord) -> list[str]:
 
 def _unproved(record: SearchRecord) -> list[str]:
     counts = [number for number, proved in enumerate(record.found.proved) if not proved]
-    if not counts:
+    if not counts or record.exact_partitions:
         return []
     return [
         f"With fixed regressors, the partitions with {join(counts)} breaks are the best that were found. The sample "
@@ -124,9 +195,11 @@ def _unidentified(record: SearchRecord) -> list[str]:
 
 def _memory(record: SearchRecord, model: Model) -> list[str]:
     if record.found.integrated:
+        risk = "pass for breaks: the p-value may be too small" if record.rejects else "hide a break"
+        remedy = "Use trend=True (--trend), changes" if record.description == "a constant" else "Use changes"
         return [
-            "The residuals wander like a random walk, which can pass for breaks: the p-value may be too small. "
-            "Use changes or growth rates (--growth), or add a lag of the dependent variable (ar=1, --ar 1)."
+            f"The residuals wander like a random walk, which can {risk}. {remedy} or growth rates (--growth), or add "
+            "a lag of the dependent variable (ar=1, --ar 1)."
         ]
     ignored = record.settings.errors == "uncorrelated" or model.y_name in model.groups
     return cautions.serial_correlation(model, record.found.correlated and ignored, 'errors="correlated" (--errors)')
@@ -137,12 +210,12 @@ def _outliers(record: SearchRecord) -> list[str]:
         return []
     several, breaks = len(without.rows) > 1, len(without.edges) - 2
     rows = join(record.sample.place(row) for row in without.rows)
-    lags = f" and the rows that have {'them' if several else 'it'} as a lag" * (without.left_out > len(without.rows))
     answer = f"{count(breaks, 'break')}, after {_after(record, without.edges)}" if breaks else "no break"
     evidence = pvalue_phrase(without.pvalue, level=record.settings.alpha)
     role = f" and decide{'s' * (not several)} the answer" * without.decisive
     return [
-        f"{rows[0].upper()}{rows[1:]} {'are outliers' if several else 'is an outlier'}{role}. Without "
-        f"{'them' if several else 'it'}{lags} the answer is {'' if without.decisive else 'much the same: '}{answer} "
+        f"{rows[0].upper()}{rows[1:]} {'are outliers' if several else 'is an outlier'}{role}. With "
+        f"{'them' if several else 'it'} put back in line, the answer is "
+        f"{'' if without.decisive else 'much the same: '}{answer} "
         f"({evidence})."
     ]

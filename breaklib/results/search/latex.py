@@ -23,7 +23,8 @@ def table(record: SearchRecord, caption: str | None = None, label: str | None = 
     effects: list[list[str]] = []
     for g, name in enumerate(record.variables if record.lagged else []):
         effects += _rows(f"Sum of lags of {escape(name)}", found.effects[:, g, :2], [])
-        heading = "Long-run mean" if name == record.y_name else f"Long-run effect of {escape(name)}"
+        own = "Long-run growth" if record.trend_name else "Long-run mean"
+        heading = own if name == record.y_name else f"Long-run effect of {escape(name)}"
         effects += _rows(heading, found.effects[:, g, 2:], [])
     blocks = [[["From", *first], ["To", *last], ["Observations", *rows]], estimates, effects]
     header = ["", *(f"Regime {r + 1}" for r in range(found.count + 1))]
@@ -45,6 +46,8 @@ def _rows(heading: str, pairs: Floats, stars: list[bool]) -> list[list[str]]:
 
 
 def _notes(record: SearchRecord) -> Iterator[str]:
+    if record.shape:
+        yield escape(f"{record.y_name} {wording.SHAPES[record.shape]}")
     yield escape(f"Least squares of {record.y_name} on {record.description}.")
     yield "Robust standard errors, in parentheses, take the dates as known."
     if record.named.any():

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from breaklib.options import Ints, SearchSettings
+from breaklib.options import Floats, Ints, SearchSettings
 from breaklib.regimes.date_sets import DateEvidence
 from breaklib.regimes.findings import Findings
 from breaklib.results.date_sets import SHOWN
 from breaklib.results.later import Later
 from breaklib.results.sample import Sample
+from breaklib.search.partial import Partitions
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,9 @@ class SearchRecord:
 
     `spread` gives the record of the search for breaks in the errors' spread, or None if there is none. In that
     record, `of_spread` is true.
+
+    `trend` is what was used: False, True, "kinked" or "fixed", and `trend_name` its regressor. `shape` is why it was
+    chosen, if the user left that open. `exact_partitions` gives a long sample's, as `plain_partitions` does.
     """
 
     version: str
@@ -36,6 +40,10 @@ class SearchRecord:
     warnings: list[str]
     dates: Later[list[DateEvidence]]
     spread: "Later[SearchRecord | None]"
+    trend: bool | str = False
+    trend_name: str = ""
+    shape: str = ""
+    exact_partitions: Later[tuple[Floats, Partitions] | None] | None = None
 
     @property
     def splits(self) -> Ints:

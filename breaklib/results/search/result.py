@@ -80,6 +80,11 @@ class FindBreaksResult:
         return tuple(self._record.ar_lags)
 
     @property
+    def trend(self) -> bool | str:
+        """The trend that was used: False, True, "kinked" or "fixed"."""
+        return self._record.trend
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What the summary notes about the sample, the model and the dates."""
         return tuple(self._record.notes)
@@ -100,9 +105,17 @@ class FindBreaksResult:
 
         It ignores weights and filters, so it equals strucchange's ``breakpoints``. The criteria are there for
         comparison: with many coefficients they choose too few breaks.
+
+        Past 2,500 rows it is computed when first asked for, in time that grows with the square of the rows. A saved
+        result of that length holds partitions found from coarse to fine, which are nearly always the same.
         """
-        partitions = self._record.found.partition_edges
-        frame = self._frame("partitions", breaks=range(len(partitions)))
+        record = self._record
+        table, partitions = record.found.partitions, record.found.partition_edges
+        if record.exact_partitions and (exact := record.exact_partitions()):
+            table, partitions = exact[0], exact[1].edges
+        frame = pd.DataFrame(
+            table, pd.Index(range(len(table)), name="breaks"), storage.COLUMNS["partitions"], copy=True
+        )
         return frame.assign(last_before=[self._labels(edges[1:-1] - 1) for edges in partitions])
 
     @property
@@ -128,6 +141,9 @@ class FindBreaksResult:
 
         The p-values allow for the choice of the date and for the number of coefficients: the chance that any
         unchanged one has a p-value below `alpha` is about `alpha`. The standard errors allow for neither.
+
+        With a trend, the constant's change is the line's jump at the date, and the trend's the change in its slope.
+        A change that a kink or a very short regime rules out is zero, and has no p-value.
         """
         return self._frame("changes", **{"break": range(1, self.count + 1), "regressor": self._record.x_names})
 
@@ -137,7 +153,8 @@ class FindBreaksResult:
 
         `sum` adds a variable's coefficients over its lags. `long_run` divides it by one less the sum for y's lags,
         which gives the effect of a lasting unit rise. For y itself it is the mean that y tends to, with the other
-        regressors at their means in the regime. It is NaN where the regime's autoregression is not stable.
+        regressors at their means in the regime; or, with a trend, its long-run growth. It is NaN where the regime's
+        autoregression is not stable.
         """
         return self._frame("effects", regime=range(1, self.count + 2), variable=self._record.variables)
 
@@ -192,7 +209,10 @@ class FindBreaksResult:
         return self._draw("changes", ax)
 
     def to_latex(self, *, caption: str | None = None, label: str | None = None) -> str:
-        """A table of the regimes, with notes; it needs booktabs. `caption` and `label` are taken as LaTeX."""
+        """A table of the regimes, with notes; it needs booktabs, and longtable past one page.
+
+        `caption` and `label` are taken as LaTeX.
+        """
         return latex.table(self._record, caption, label)
 
     def to_dict(self) -> dict[str, Any]:

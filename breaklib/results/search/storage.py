@@ -13,8 +13,10 @@ from breaklib.results.later import Later
 from breaklib.results.sample import Sample
 from breaklib.results.search.record import SearchRecord
 from breaklib.search.plan import Plan
+from breaklib.search.restrictions import FREE, KINK, LEVEL
+from breaklib.search.shapes import CURVES, TRENDS, WANDERS
 
-FORMAT = Format("breaklib search", 1)
+FORMAT = Format("breaklib search", 2)
 
 # Each table of `Findings`, and the names along its last axis.
 COLUMNS = {
@@ -25,6 +27,10 @@ COLUMNS = {
     "effects": ("sum", "se", "long_run", "long_run_se"),
 }
 FLAGS = ("exact", "integrated", "correlated")
+FIRST_SETTINGS = ("trim", "max_breaks", "alpha", "errors", "weighting", "draws", "seed")
+# What format 1 lacks, with the values that describe what release 0.1.0 did.
+ADDED: dict[str, Any] = {"kinds": (), "screened": 0, "put_back": (), "differenced": False, "abrupt": False}
+ADDED |= {"trend": False, "trend_name": "", "shape": ""}
 
 
 def to_dict(record: SearchRecord) -> dict[str, Any]:
@@ -62,6 +68,9 @@ def to_dict(record: SearchRecord) -> dict[str, Any]:
         "date_sets": [date_sets.to_dict(sample, each) for each in record.dates()],
         "outliers": found.without and asdict(found.without),
         **{name: getattr(found, name) for name in (*FLAGS, "short", "filter", "rebuilt", "weights")},
+        **{name: getattr(found, name) for name in ("kinds", "screened", "differenced", "abrupt")},
+        "put_back": found.outliers,
+        **{name: getattr(record, name) for name in ("trend", "trend_name", "shape")},
         "sample": sample.to_dict(),
     }
     return strict(stored) | {"variance_breaks": spread and to_dict(spread)}
@@ -79,6 +88,7 @@ def _headline(record: SearchRecord) -> dict[str, Any]:
 
 
 def from_dict(stored: dict[str, Any]) -> SearchRecord:
+    stored = ADDED | stored
     model, sample = stored["model"], Sample.from_dict(stored["sample"])
     description, y_name, version = texts("model", [model["description"], model["y"], stored["breaklib_version"]])
     x_names, fixed_names, variables = (texts("model", model[key]) for key in ("x", "fixed", "variables"))
@@ -89,7 +99,7 @@ def from_dict(stored: dict[str, Any]) -> SearchRecord:
         raise ValueError("its breaks in variance have their own")
     record = SearchRecord(
         version=version,
-        settings=SearchSettings(**{each.name: stored["settings"][each.name] for each in fields(SearchSettings)}),
+        settings=SearchSettings(**_settings(stored["settings"])),
         description=description,
         y_name=y_name,
         x_names=x_names,
@@ -104,6 +114,9 @@ def from_dict(stored: dict[str, Any]) -> SearchRecord:
         warnings=texts("warnings", stored["warnings"]),
         dates=Later(None, [date_sets.from_dict(each, split, len(sample.y)) for each, split in pairs]),
         spread=Later(None, None if spread is None else from_dict(spread)),
+        trend=_one_of("trend", stored["trend"], (False, True, "kinked", "fixed")),
+        trend_name=_one_of("trend_name", stored["trend_name"], ("", *x_names, *fixed_names)),
+        shape=_one_of("shape", stored["shape"], ("", TRENDS, WANDERS, CURVES)),
     )
     for key, value in strict(_headline(record)).items():
         if stored[key] != value:
@@ -111,11 +124,23 @@ def from_dict(stored: dict[str, Any]) -> SearchRecord:
     return record
 
 
+def _settings(stored: dict[str, Any]) -> dict[str, Any]:
+    """The first release's settings must all be there. Any later one that a file lacks gets its default."""
+    names = {each.name for each in fields(SearchSettings)}
+    return {name: stored[name] for name in names if name in stored or name in FIRST_SETTINGS}
+
+
+def _one_of(name: str, value: Any, choices: tuple[Any, ...]) -> Any:
+    if value not in choices:
+        raise ValueError(f"its {name} is not known")
+    return value
+
+
 def _findings(stored: dict[str, Any], sample: Sample, p: int, n: int, groups: int) -> Findings:
     nobs, given, without = len(sample.y), stored["plan"], stored["outliers"]
     edges, splits = _edges(stored["edges"], nobs), given["splits"] and tuple(given["splits"])
     shortest, most, order = (check_count(key, given[key], 0) for key in ("shortest", "most", "least_order"))
-    plan = Plan(shortest, most, given["count"], splits, order)
+    plan = Plan(shortest, most, given["count"], splits, order, bool(given.get("firm")), bool(given.get("kinked")))
     regimes, tests = len(edges) - 1, len(stored["tests"]["pvalue"])
     shapes = {
         "tests": (tests,),
@@ -146,6 +171,11 @@ def _findings(stored: dict[str, Any], sample: Sample, p: int, n: int, groups: in
         fitted=sample.fitted,
         without=without,
         short=int(_places([stored["short"]], nobs)[0]),
+        kinds=tuple(_one_of("kinds", kind, (FREE, LEVEL, KINK)) for kind in stored["kinds"]),
+        screened=check_count("screened", stored["screened"], 0),
+        outliers=tuple(_places(list(stored["put_back"]), nobs).tolist()),
+        differenced=bool(stored["differenced"]),
+        abrupt=bool(stored["abrupt"]),
         **tables,
         **flags,
     )

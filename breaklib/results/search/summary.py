@@ -6,7 +6,7 @@ from breaklib.results.search.record import SearchRecord
 
 
 def _tables(record: SearchRecord) -> list[wording.Table]:
-    tables = wording.tests_table(record), wording.regimes_table(record)
+    tables = wording.tests_table(record), wording.regimes_table(record), *wording.coefficient_tables(record)
     return [(header, rows) for header, rows in tables if rows]
 
 

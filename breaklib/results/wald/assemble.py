@@ -8,7 +8,7 @@ from breaklib import __version__
 from breaklib.core.words import count, join
 from breaklib.design import SplitModel
 from breaklib.options import Floats, Settings
-from breaklib.regimes.date_sets import one_break_evidence
+from breaklib.regimes.elsewhere import one_break_evidence
 from breaklib.regimes.estimates import Estimates
 from breaklib.results import cautions
 from breaklib.results.later import Later

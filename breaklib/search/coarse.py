@@ -1,0 +1,36 @@
+"""Least-squares partitions in time that grows with the rows alone: the best on a grid, and then each date exactly."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from breaklib.options import Floats, Ints
+from breaklib.search import stacks
+from breaklib.search.grid import Grid, even_cuts
+from breaklib.search.partial import move_each
+
+CELLS = 80
+PASSES = 4
+NONE = np.zeros(0, dtype=np.int64)
+
+
+def coarse_to_fine(
+    data: Floats, p: int, shortest: int, counts: Sequence[int], held: Ints = NONE, known: Ints = NONE
+) -> list[Ints]:
+    """For each of the `counts`, the edges of the best partition that keeps the `held` breaks.
+
+    The dates that one pass finds join the next one's grid, since a large break between two cuts can mislead the search
+    for the others. The first grid has the `known` dates. A count that does not fit gets fewer breaks.
+    """
+    cuts, stack = np.r_[even_cuts(len(data), shortest, CELLS), known], stacks.to_lanes(data[None])
+    found: list[Ints] = []
+    for _ in range(PASSES):
+        grid = Grid.of(cuts, shortest, held)
+        forms = stacks.segment_forms(stacks.cumulative_products(stack, grid.cuts), p, grid)
+        places = stacks.best_on_grid(forms, grid, max(counts))[1][0]
+        rough = [np.unique(grid.cuts[places[count]]) for count in counts]
+        found = [move_each(data, p, edges, shortest, held) for edges in rough]
+        if np.isin(np.concatenate(found), cuts).all() or max(counts) - len(held) < 2:
+            break
+        cuts = np.concatenate([cuts, *found])
+    return found

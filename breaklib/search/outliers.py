@@ -1,0 +1,75 @@
+"""Isolated outliers in y, and how they are put back in line."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from breaklib.design.regression import Regression
+from breaklib.options import Floats, Ints
+from breaklib.search.coordinates import least_squares_residuals, standardised
+from breaklib.search.weights import local_scales
+
+OUTLIER = 3.0  # in standard deviations of the residuals' changes, which is 4.2 of white noise's own
+GAP = 2  # times the largest deviation among the other rows
+MOST_OUTLIERS = 4
+ROWS_PER_OUTLIER = 10
+WINDOW = 5  # rows in the running median, which follows a step but not one or two stray rows
+ROUNDING = 1e-9  # y has mean square one
+
+
+def outlying(regression: Regression, edges: Ints) -> Floats:
+    """How far each outlier lies from the running median of the residuals; zero for the other rows.
+
+    A row must stand out both with the breaks at `edges` and without them. The lags of y are left out of these fits,
+    since they would spread an outlier over later rows.
+    """
+    static, nobs = without_lags(regression), regression.nobs
+    columns, matrix = standardised(static)
+    if np.diff(edges).min() <= static.p:  # a regime would be fitted exactly, so only its level is
+        columns = np.column_stack([np.ones(nobs), columns])
+    p = 1 if columns.shape[1] > len(matrix) else static.p
+    residuals, pooled = (least_squares_residuals(columns, p, each) for each in (edges, edges[[0, -1]]))
+    own, other = _above_median(residuals), _above_median(pooled)
+    excess = np.where(np.abs(own) < np.abs(other), own, other)
+
+    # The scale comes from the changes without the suspects, and without a jump or two that no screen has found yet.
+    most = min(MOST_OUTLIERS, nobs // ROWS_PER_OUTLIER)
+    tamed = residuals - excess * np.isin(np.arange(nobs), np.argsort(-np.abs(excess))[:most])
+    changes = np.abs(np.diff(tamed, prepend=tamed[1]))
+    changes = np.minimum(changes, np.sort(changes)[-3:][0])
+    if (scale := math.sqrt(np.mean(changes**2))) < ROUNDING:  # the suspects are all the variation that there is
+        return np.zeros(nobs)
+
+    # Outliers stand apart from all other rows. Cutting the tail of a skewed law would move its mean with its scale.
+    sizes = np.abs(excess) / (scale * np.maximum(local_scales(changes), 1))
+    suspects = np.argsort(-sizes)[: most + 1]
+    apart = (sizes[suspects[:-1]] > OUTLIER) & (sizes[suspects[:-1]] > GAP * sizes[suspects[1:]])
+    outliers = suspects[: np.flatnonzero(apart).max(initial=-1) + 1]
+    return np.where(np.isin(np.arange(nobs), outliers), excess / matrix[-1, -1], 0)
+
+
+def _above_median(series: Floats) -> Floats:
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(series, WINDOW // 2, "reflect"), WINDOW)
+    return series - np.median(around, axis=1)
+
+
+def without_lags(regression: Regression) -> Regression:
+    """The regression on all but the lags of y."""
+    own = np.setdiff1d(np.arange(regression.regressors.shape[1]), regression.lag_columns)
+    x, fixed = (regression.regressors[:, own[side]] for side in (own < regression.p, own >= regression.p))
+    return Regression(regression.y, x, fixed, period=regression.period)
+
+
+def with_y_moved(regression: Regression, change: Floats) -> Regression:
+    """The regression with `change` added to y, and to y's lags."""
+    lags = np.where(regression.lag_rows >= 0, change[regression.lag_rows], 0)
+    return replace(with_lags_moved(regression, lags), y=regression.y + change)
+
+
+def with_lags_moved(regression: Regression, changes: Floats) -> Regression:
+    """`changes` has a column for each lag of y, in y's units."""
+    regressors = regression.regressors
+    if len(regression.lag_columns):
+        regressors[:, regression.lag_columns] += regression.slopes * changes
+    return replace(regression, x=regressors[:, : regression.p], fixed=regressors[:, regression.p :])

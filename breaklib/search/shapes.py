@@ -1,0 +1,84 @@
+"""Whether a series that was given alone has a mean at all, or trends, wanders or follows a curve."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from breaklib.design.regression import Regression
+from breaklib.options import Floats, Ints, SearchSettings
+from breaklib.search import trends
+from breaklib.search.coarse import coarse_to_fine
+from breaklib.search.coordinates import EXACT, least_squares_residuals, to_coordinates
+from breaklib.search.evident import LEAST_ROWS, Evident, find_evident, screen_of
+from breaklib.search.plan import Plan
+from breaklib.search.screen import Screen
+
+TRENDS, WANDERS, CURVES = "trends", "wanders", "curves"
+MARGIN = 3  # in deviance, by which a trend must beat shifts in the mean, and a curve a broken trend
+HIGHEST_DEGREE = 4
+
+
+@dataclass(frozen=True)
+class Shape:
+    """`name` is TRENDS, WANDERS, CURVES, or empty for a series with a mean. A curve's polynomial has this `degree`."""
+
+    name: str = ""
+    degree: int = 1
+
+
+def choose_shape(regression: Regression, plan: Plan, settings: SearchSettings) -> Shape:
+    """The shape of y in a regression on a constant, and perhaps on fixed seasons."""
+    flat = _evident(regression, plan, settings)
+    edges, time = flat.breaks.edges, np.linspace(-1, 1, regression.nobs)[:, None]
+    residuals = _residuals(flat.regression, edges)
+    if np.mean(residuals**2) <= EXACT:
+        return Shape()
+    line = replace(flat.regression, x=np.hstack([regression.x, time]), trend_column=1)
+    trending = _best_breaks(line, plan, edges) + MARGIN < _best_breaks(flat.regression, plan, edges)
+    if not (trending or trends.wanders(residuals, edges, 1)):
+        return Shape()
+
+    sloped = _evident(replace(line, y=regression.y), plan, settings)
+    tested, edges, jumps, restless = sloped.regression, sloped.breaks.edges, flat.breaks.edges, False
+    if differenced := trends.needs_changes(sloped):
+        tested, breaks, _ = trends.in_changes(sloped, plan, settings)
+        edges, jumps = breaks.edges, breaks.edges[[0, -1]]
+        restless = trends.wanders(_residuals(tested, edges), edges, 1)
+    curves = {}
+    for degree in range(2, HIGHEST_DEGREE + 1):
+        powers = time ** (np.arange(2, degree + 1) - differenced)
+        screen = screen_of(replace(tested, fixed=np.hstack([tested.fixed, powers])), LEAST_ROWS, level_only=True)
+        curves[degree] = min(_bic(screen, each) for each in (jumps, jumps[[0, -1]]))
+    degree = min(curves, key=curves.__getitem__)
+    if restless or curves[degree] + MARGIN < _best_breaks(tested, plan, edges):
+        return Shape(CURVES, degree)
+    return Shape(WANDERS if differenced and not _drifts(tested, edges) else TRENDS)
+
+
+def _evident(regression: Regression, plan: Plan, settings: SearchSettings) -> Evident:
+    return find_evident(regression, min(LEAST_ROWS, plan.shortest), plan.shortest, plan.most, settings.alpha, True)
+
+
+def _residuals(regression: Regression, edges: Ints) -> Floats:
+    return least_squares_residuals(to_coordinates(regression).data, regression.p, edges)
+
+
+def _best_breaks(regression: Regression, plan: Plan, evident: Ints) -> float:
+    """The least BIC among no break, the `evident` ones, and the best partition with each number of breaks."""
+    data, shortest = to_coordinates(regression).data, max(plan.shortest, regression.p + 1)
+    screen = screen_of(regression, LEAST_ROWS)
+    offers = [evident, evident[[0, -1]], *coarse_to_fine(data, regression.p, shortest, range(1, plan.most + 1))]
+    return min(_bic(screen, edges) for edges in offers)
+
+
+def _bic(screen: Screen, edges: Ints) -> float:
+    """The deviance with autoregressive errors, and log T for each coefficient and each date."""
+    fit = screen.fit(edges)
+    return fit.normal_deviance + (len(fit.coefficients) + len(edges) - 2) * math.log(len(fit.residuals))
+
+
+def _drifts(changes: Regression, edges: Ints) -> bool:
+    """Whether the mean change lies more than three standard errors from zero in any regime."""
+    parts = np.split(changes.y, edges[1:-1])
+    return any(abs(part.mean()) * math.sqrt(len(part)) > 3 * part.std() for part in parts)
