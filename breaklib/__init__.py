@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from breaklib.results.loading import load_result as load_result
     from breaklib.results.monitoring.result import MonitorResult as MonitorResult
     from breaklib.results.search.result import FindBreaksResult as FindBreaksResult
+    from breaklib.results.unit_root import UnitRootResult as UnitRootResult
     from breaklib.results.wald.comparison import compare as compare
     from breaklib.results.wald.comparison import compare_latex as compare_latex
     from breaklib.results.wald.result import BreakTestResult as BreakTestResult
@@ -37,6 +38,7 @@ __version__ = "0.2.0"
 _HOMES = {
     "find_breaks": "breaklib.api",
     "FindBreaksResult": "breaklib.results.search.result",
+    "UnitRootResult": "breaklib.results.unit_root",
     "monitor": "breaklib.api",
     "MonitorResult": "breaklib.results.monitoring.result",
     "break_test": "breaklib.api",

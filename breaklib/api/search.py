@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from breaklib.api.afterwards import with_afterwards
 from breaklib.api.calls import refusing_unknown_keywords, warn
 from breaklib.core.threads import one_blas_thread
 from breaklib.design import Model, build_model
@@ -91,7 +92,7 @@ def find_breaks(
     Returns
     -------
     FindBreaksResult
-        The number of breaks, their dates and date sets, what changed, a summary and plots.
+        The number of breaks, their dates and date sets, what changed, a summary, plots and forecasts.
 
     Raises
     ------
@@ -142,7 +143,7 @@ def find_breaks(
     spread = Later(lambda: _variance_record(model, settings, analysis))
     record = assemble.to_record(model, settings, analysis, remarks, spread, shape)
     warn(record.warnings)
-    return FindBreaksResult(record)
+    return FindBreaksResult(with_afterwards(record, model, analysis))
 
 
 def prepare_search(settings: SearchSettings, breaks: Any, **arguments: Any) -> tuple[Model, Plan, Remarks]:

@@ -7,12 +7,12 @@ from typing import Any, get_args
 from breaklib.cli import output, values
 from breaklib.cli.model import add_command, add_term_options, given
 from breaklib.cli.reading import add_file_options
-from breaklib.options import Errors, SearchSettings, Weighting
+from breaklib.options import Errors, SearchSettings, Weighting, check_count
 
 EXAMPLES = """examples:
   breaklib find nile.csv
   breaklib find GDPC1.csv --growth --ar 4 --end 2019Q4 --plot breaks.png
-  breaklib find sales.csv --trend kinked --seasons
+  breaklib find sales.csv --trend kinked --seasons --forecast 12 --unit-root
   breaklib find macro.xlsx --y output --x oil --ar 4 --lags 4 --output breaks.html
   breaklib find macro.csv --y inflation --breaks 1972Q3,1980Q3 --json
 """
@@ -43,6 +43,9 @@ def add_parsers(subparsers: Any) -> None:
     add("--weighting", **values.one_of(*get_args(Weighting)), help="whether noisy rows count for less (default auto)")
     add("--draws", metavar="N", type=values.whole, help=f"bootstrap samples in each test (default {usual.draws})")
     add("--seed", metavar="N", type=values.whole, help=f"seed of the bootstrap (default {usual.seed})")
+    add = parser.add_argument_group("after the search").add_argument
+    add("--forecast", metavar="N", type=values.whole, help="forecast N periods; any --x must go on in rows with no y")
+    add("--unit-root", action="store_true", help="test for a unit root, or for no cointegration, given the breaks")
     output.add_options(parser)
     add_file_options(parser)
 
@@ -50,7 +53,15 @@ def add_parsers(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> None:
     settings = given(args, asdict(SearchSettings()))
     SearchSettings(**settings)  # a bad option is refused before a large file is read
-    output.analyse_file(args, "find_breaks", settings | given(args, ["breaks"]))
+    if args.forecast is not None:
+        check_count("--forecast", args.forecast, 1)
+
+    def report(result: Any) -> Any:
+        from breaklib.results.search.report import Report
+
+        return Report.of(result, args.unit_root, args.forecast)
+
+    output.analyse_file(args, "find_breaks", settings | given(args, ["breaks"]), report)
 
 
 def _breaks(text: str) -> int | list[str]:

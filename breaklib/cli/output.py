@@ -5,6 +5,7 @@ import io
 import os
 import sys
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from html import escape
 from pathlib import Path
@@ -52,8 +53,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--plot", metavar="FILE", help="save the plot as .png, .pdf, .svg or .jpg")
 
 
-def analyse_file(args: argparse.Namespace, analysis: str, options: dict[str, Any]) -> Any:
-    """`analysis` names the entry function, and `options` are its arguments beyond the model's. Return the result."""
+def analyse_file(
+    args: argparse.Namespace, analysis: str, options: dict[str, Any], extend: Callable[[Any], Any] | None = None
+) -> Any:
+    """`analysis` names the entry function, and `options` are its arguments beyond the model's. Return the result.
+
+    `extend` turns the result into what is written in its place.
+    """
     _check_outputs(args)
     from breaklib.cli.columns import GROWTH_NOTE, variables
 
@@ -63,7 +69,7 @@ def analyse_file(args: argparse.Namespace, analysis: str, options: dict[str, Any
         result = getattr(breaklib, analysis)(**model, **options)
     if args.growth:
         result = type(result)(replace(result._record, notes=[GROWTH_NOTE, *result.notes]))
-    form = _form(args)
+    result, form = extend(result) if extend else result, _form(args)
     # A terminal that shows the summary shows its warnings there, once.
     on_screen = form == "summary" and args.output is None and sys.stdout.isatty() and sys.stderr.isatty()
     for warning in caught:

@@ -7,7 +7,6 @@ way, up to a unit root. Earlier breaks stay where they were found.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,15 +62,16 @@ def fit_predictor(
     lags: Ints,
     *,
     kinked: bool = False,
+    level_only: Ints | None = None,
     searched: bool = True,
     correlated: bool = True,
     weights: Floats | None = None,
 ) -> Predictor:
     """What a forecast needs of a regression that breaks at the inner `edges`.
 
-    `lags` says how far back each lag of y reaches. Unless the dates were `searched`,
-    no other date is tried. `correlated` allows the errors an autoregression, and
-    `weights` are what each row is multiplied by.
+    `lags` says how far back each lag of y reaches, and `level_only` lists the splits at which only the level moves.
+    Unless the dates were `searched`, no other is tried. `correlated` allows the errors an autoregression, and `weights`
+    are what each row is multiplied by.
     """
     whole, n = Broken.of(regression, kinked), regression.p + regression.fixed.shape[1]
     first = max(0, regression.nobs - max(RECENT_ROWS[0], RECENT_ROWS[1] * n))
@@ -79,7 +79,9 @@ def fit_predictor(
     edges = np.r_[0, edges[edges > first + FEWEST_ROWS * bool(first)] - first]
     weights = np.ones(len(model.y)) if weights is None else weights[first:] / np.median(weights[first:])
     kinds = _kinds(model, regression.trend_column)
-    found = [(kinds[0] if min(rows) > len(model.changing) else kinds[-1], split) for split, *rows in _breaks(edges)]
+    found = [
+        (kinds[-1 if level_only is not None and split + first in level_only else 0], split) for split in edges[1:-1]
+    ]
     with one_blas_thread():
         columns, effects = _with_breaks(model, found)
         residuals = model.y - columns @ np.linalg.lstsq(columns, model.y, rcond=None)[0]
@@ -108,11 +110,6 @@ def fit_predictor(
         lag_slopes=regression.slopes,
         lag_bias=_lag_bias(regression, kept[0].state, scales, int(edges[-1] - edges[-2])) if len(lags) else 0.0,
     )
-
-
-def _breaks(edges: Ints) -> Iterator[tuple[int, int, int]]:
-    """Each split, with the rows in the regimes before and after it."""
-    return zip(edges[1:-1], np.diff(edges)[:-1], np.diff(edges)[1:], strict=True)
 
 
 def _kinds(model: Broken, trend: int | None) -> list[Broken]:

@@ -7,7 +7,7 @@ search for their dates, so it is drawn. Each draw is a random walk with the resi
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from breaklib.errors import BreakTestError
 from breaklib.options import Floats, Ints
 from breaklib.regimes.broken import Broken
 from breaklib.search.coordinates import span
+from breaklib.search.outliers import without_lags
 
 LEVELS = (0.01, 0.05, 0.1)  # of the critical values
 FEWEST_ROWS = 15  # beyond the coefficients
@@ -77,7 +78,8 @@ def unit_root_test(
     take their place, and it tries `least_lags` or more.
     """
     kept = np.setdiff1d(np.arange(regression.regressors.shape[1]), regression.lag_columns)
-    nobs, model = regression.nobs, Broken.of(_on_columns(regression, kept), kinked)
+    trend = None if regression.trend_column is None else int(np.searchsorted(kept, regression.trend_column))
+    nobs, model = regression.nobs, Broken.of(replace(without_lags(regression), trend_column=trend), kinked)
     splits = edges[1:-1] if len(model.changing) else edges[:0]
     spare = nobs - len(kept) - len(splits) * (len(model.changing) + 1)
     if spare < FEWEST_ROWS:
@@ -270,13 +272,6 @@ def _draw(
     return np.concatenate(law)
 
 
-def _on_columns(regression: Regression, kept: Ints) -> Regression:
-    """The regression on these regressors, none of which is a lag of y."""
-    regressors, trend = regression.regressors, regression.trend_column
-    x, fixed = regressors[:, kept[kept < regression.p]], regressors[:, kept[kept >= regression.p]]
-    return Regression(regression.y, x, fixed, trend_column=None if trend is None else int(np.searchsorted(kept, trend)))
-
-
 def _basis(columns: Floats) -> Floats:
     return span(columns)[0] if columns.any() else columns[:, :0]
 
@@ -288,8 +283,8 @@ def _wandering(columns: Floats) -> Ints:
         steps = np.diff(values)
         moves = np.abs(steps) > EXACT
         if moves.sum() > 10 and len(values) * np.var(steps) < 2 * WANDERS * np.var(values):
-            past = np.column_stack([steps[:-2], steps[1:-1], np.ones(len(steps) - 2)])
-            surprises = steps[2:] - past @ np.linalg.lstsq(past, steps[2:], rcond=None)[0]
-            if np.median(np.abs(surprises[moves[2:]])) > 1e-6 * np.abs(steps).max():
+            past = np.column_stack([steps[:-3], steps[1:-2], steps[2:-1], np.ones(len(steps) - 3)])
+            surprises = steps[3:] - past @ np.linalg.lstsq(past, steps[3:], rcond=None)[0]
+            if np.median(np.abs(surprises[moves[3:]])) > 1e-6 * np.abs(steps).max():
                 found.append(j)
     return np.array(found, dtype=np.int64)

@@ -17,12 +17,16 @@ class Later(Generic[Value]):
             self._value, self._compute = compute(), None
         return self._value
 
+    def kept(self) -> Value:
+        """What a pickle or a file holds."""
+        return self()
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return Later, (None, self())
+        return Later, (None, self.kept())
 
 
 class OnRequest(Later[Value | None]):
     """Too slow to compute for a pickle's sake: one holds the value only if it was asked for, and else None."""
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Later, (None, self._value)
+    def kept(self) -> Value | None:
+        return self._value

@@ -104,7 +104,7 @@ def test_lags_of_y_are_left_out_and_units_do_not_matter():
     assert not len(run(y, splits=[70], ar=1, constant=False).splits)
 
 
-@pytest.mark.parametrize("x", [TIME**2, TIME > 70, np.sin(TIME / 20), errors(0.3, 1)])
+@pytest.mark.parametrize("x", [TIME**2, TIME**4, TIME > 70, np.sin(TIME / 20), errors(0.3, 1)])
 def test_only_a_random_persistent_regressor_makes_it_a_test_of_cointegration(x):
     assert not len(run(errors(), x, trend=True, draws=1).wandering)
 

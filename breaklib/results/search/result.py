@@ -14,6 +14,8 @@ from breaklib.results import date_sets
 from breaklib.results.search import latex, storage, summary
 from breaklib.results.search.record import SearchRecord
 from breaklib.results.text import Text
+from breaklib.results.unit_root import UnitRootResult
+from breaklib.search.coordinates import regime_of_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +26,7 @@ class FindBreaksResult:
     """What `breaklib.find_breaks` found. Print it, or leave it as a notebook cell's last line, for the summary.
 
     A result cannot be changed: each frame that it gives is a new copy. It can be pickled, and saved as JSON. The date
-    sets and the breaks in variance are computed when they are first asked for, printed or saved.
+    sets, the breaks in variance, the forecasts and the unit-root test are computed when they are first needed.
 
     Examples
     --------
@@ -32,6 +34,7 @@ class FindBreaksResult:
     >>> r.count, r.last_before, r.date_sets()
     >>> r.changes
     >>> r.plot()
+    >>> r.forecast(8)
     """
 
     __slots__ = ("_record",)
@@ -162,7 +165,56 @@ class FindBreaksResult:
     def weights(self) -> pd.Series:
         """What each row was multiplied by in the last test and in dating. A row of average spread has weight 1."""
         weights = self._record.found.weights
-        return pd.Series(1.0 if weights is None else weights, self._record.sample.labels, name="weight", copy=True)
+        return self._series(1.0 if weights is None else weights, "weight")
+
+    @property
+    def fitted(self) -> pd.Series:
+        """The fit of each row, with the `coefficients` of its regime."""
+        return self._series(self._record.sample.fitted, "fitted")
+
+    @property
+    def residuals(self) -> pd.Series:
+        """y less `fitted`, in y's own units: neither weighted nor filtered."""
+        return self._series(self._record.sample.y - self._record.sample.fitted, "residual")
+
+    @property
+    def regime(self) -> pd.Series:
+        """The regime of each row, numbered from 1."""
+        return self._series(regime_of_rows(self._record.found.edges) + 1, "regime")
+
+    def forecast(self, steps: int, x: Any = None, level: float = 0.95) -> pd.DataFrame:
+        """Forecast y for the `steps` periods after the sample: columns mean, lower and upper.
+
+        Parameters
+        ----------
+        steps : int
+        x : frame, dict or array, optional
+            The future values of the regressors, or of a formula's variables, with a row for each coming period. Dated
+            rows are matched by date. Lags of y, trends and seasons are carried on without it, and so are regressors
+            that the data give for rows after the sample.
+        level : float
+            The probability that y falls between `lower` and `upper` in a given period.
+
+        Notes
+        -----
+        After a small or recent break, the last regime alone is a poor sample. So the forecast averages over no break
+        and over the dates and kinds of the last one, each weighted by how well it fits; and likewise over the errors'
+        autocorrelation, up to a unit root. It may therefore differ from the last regime's `coefficients`. The band
+        allows for all that doubt and for the recent size of the shocks. It does not allow for a break to come, or for
+        error in `x`. A series that was called a curve is forecast from its trend, without the powers of time.
+        """
+        return self._record.forecast(steps, x).frame(level)
+
+    def unit_root(self) -> UnitRootResult:
+        """Test whether the errors about the model, with its breaks, have a unit root. Print the result for the answer.
+
+        If a regressor trends or wanders, the null is that of no cointegration. The null allows for the breaks, and for
+        the search for their dates. Lags of y, and a curve's powers of time, are left out of the model. The test takes
+        the search's `alpha`, `draws` and `seed`.
+
+        Like other such tests, it rejects too often if the series is a random walk plus much noise.
+        """
+        return self._record.test_unit_root()
 
     def date_sets(self, level: float = 0.95) -> list[pd.Index]:
         """For each break, the labels that the data do not rule out as its `last_before`.
@@ -208,6 +260,18 @@ class FindBreaksResult:
         """Draw how far each coefficient moved at each break, and mark those that `changes` names. Return the Axes."""
         return self._draw("changes", ax)
 
+    def plot_forecast(
+        self, steps: int, x: Any = None, level: float = 0.95, *, history: int | None = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Draw y and its regimes, and then the `forecast` as a fan. Return the Axes.
+
+        `history` is the number of the sample's rows to show. By default it is few enough for the fan to be seen.
+        """
+        from breaklib.results.fan import draw_fan
+
+        record = self._record
+        return draw_fan(record.forecast(steps, x), level, record.sample, record.found.edges, record.y_name, history, ax)
+
     def to_latex(self, *, caption: str | None = None, label: str | None = None) -> str:
         """A table of the regimes, with notes; it needs booktabs, and longtable past one page.
 
@@ -219,16 +283,23 @@ class FindBreaksResult:
         """The whole result in JSON's own types, as `save` stores it. NaN becomes None.
 
         The keys include pvalue, count, last_before, first_after, tests, partitions, coefficients, changes, effects,
-        date_sets, variance_breaks, outliers, warnings and notes.
+        date_sets, variance_breaks, outliers, unit_root, warnings and notes. The unit-root test of a large model is
+        None unless it was run before.
         """
         return storage.to_dict(self._record)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result as JSON, which `breaklib.load_result` reads. The file holds the values of y."""
+        """Write the result as JSON, which `breaklib.load_result` reads.
+
+        The file holds the values of y, and those of the regressors that a forecast needs.
+        """
         save(path, self.to_dict())
 
     def _labels(self, rows: Ints) -> tuple[Any, ...]:
         return tuple(self._record.sample.label(row) for row in rows)
+
+    def _series(self, values: Any, name: str) -> pd.Series:
+        return pd.Series(values, self._record.sample.labels, name=name, copy=True)
 
     def _frame(self, table: str, /, **levels: Sequence[Any]) -> pd.DataFrame:
         columns = list(storage.COLUMNS[table])

@@ -1,4 +1,4 @@
-"""The record of a search as strict JSON, and back. The regressors are not stored."""
+"""The record of a search as strict JSON, and back. Of the regressors it holds only what a forecast needs."""
 
 from dataclasses import asdict, fields
 from typing import Any
@@ -9,9 +9,11 @@ from breaklib.core.stored import Format, numbers, strict, texts
 from breaklib.options import Floats, Ints, SearchSettings, check_count
 from breaklib.regimes.findings import Findings, Without
 from breaklib.results import date_sets
+from breaklib.results.forecaster import Forecaster
 from breaklib.results.later import Later
 from breaklib.results.sample import Sample
 from breaklib.results.search.record import SearchRecord
+from breaklib.results.unit_root import UnitRootResult
 from breaklib.search.plan import Plan
 from breaklib.search.restrictions import FREE, KINK, LEVEL
 from breaklib.search.shapes import CURVES, TRENDS, WANDERS
@@ -30,11 +32,12 @@ FLAGS = ("exact", "integrated", "correlated")
 FIRST_SETTINGS = ("trim", "max_breaks", "alpha", "errors", "weighting", "draws", "seed")
 # What format 1 lacks, with the values that describe what release 0.1.0 did.
 ADDED: dict[str, Any] = {"kinds": (), "screened": 0, "put_back": (), "differenced": False, "abrupt": False}
-ADDED |= {"trend": False, "trend_name": "", "shape": ""}
+ADDED |= {"trend": False, "trend_name": "", "shape": "", "forecaster": None, "unit_root": None}
 
 
 def to_dict(record: SearchRecord) -> dict[str, Any]:
     found, sample, spread = record.found, record.sample, record.spread()
+    test = record.unit_root and record.unit_root.kept()
     tables = {
         name: dict(zip(columns, np.moveaxis(getattr(found, name), -1, 0), strict=True))
         for name, columns in COLUMNS.items()
@@ -71,6 +74,8 @@ def to_dict(record: SearchRecord) -> dict[str, Any]:
         **{name: getattr(found, name) for name in ("kinds", "screened", "differenced", "abrupt")},
         "put_back": found.outliers,
         **{name: getattr(record, name) for name in ("trend", "trend_name", "shape")},
+        "unit_root": test.to_dict() if isinstance(test, UnitRootResult) else test,
+        "forecaster": record.forecaster and record.forecaster().to_dict(),
         "sample": sample.to_dict(),
     }
     return strict(stored) | {"variance_breaks": spread and to_dict(spread)}
@@ -97,6 +102,9 @@ def from_dict(stored: dict[str, Any]) -> SearchRecord:
     spread = stored["variance_breaks"]
     if spread is not None and spread["variance_breaks"] is not None:
         raise ValueError("its breaks in variance have their own")
+    forecaster, test = stored["forecaster"], stored["unit_root"]
+    if test is not None and not isinstance(test, str):
+        test = UnitRootResult.from_dict(test)
     record = SearchRecord(
         version=version,
         settings=SearchSettings(**_settings(stored["settings"])),
@@ -117,6 +125,8 @@ def from_dict(stored: dict[str, Any]) -> SearchRecord:
         trend=_one_of("trend", stored["trend"], (False, True, "kinked", "fixed")),
         trend_name=_one_of("trend_name", stored["trend_name"], ("", *x_names, *fixed_names)),
         shape=_one_of("shape", stored["shape"], ("", TRENDS, WANDERS, CURVES)),
+        forecaster=None if forecaster is None else Later(None, Forecaster.from_dict(forecaster)),
+        unit_root=None if forecaster is None else Later(None, test),
     )
     for key, value in strict(_headline(record)).items():
         if stored[key] != value:
