@@ -1,7 +1,7 @@
 """Study `find_breaks` by simulation, and store each study as results/search_NAME.json.
 
-Run `python data/make_search.py [NAME ...]`. It needs R and tsecon, and about two hours of processor time. If
-it is stopped, the same command resumes it.
+Run `python data/make_search.py [NAME ...]`. It needs R and tsecon, and about an hour and a half of processor time. With
+`--own` it needs neither, and keeps the rivals' stored results. If it is stopped, the same command resumes it.
 """
 
 import argparse
@@ -26,7 +26,9 @@ from breaklib.simulation.engine import run_replications
 
 FOLDER = Path(__file__).parent / "results"
 LEVEL = 0.05
+SAMPLES = 400  # of each stable design
 PEERS = 100  # of a cell's samples, the first that the slower peers see
+RIVALS = ("bic_", "supF_", "tsecon_", "exph_", "bai_", "test_")  # how their columns begin
 KEPT = 2  # replications stored whole, which a test computes again
 
 
@@ -59,19 +61,19 @@ def verdicts(counts: pd.Series, truth: int, prefix: str) -> dict[str, float]:
     return {prefix + key: share(flags) for key, flags in found.items()}
 
 
-def tests(cell: Cell, run: Run) -> dict[str, Any]:
+def tests(cell: Cell, run: Run, rivals: bool) -> dict[str, Any]:
     truth = len(getattr(cell.design, "at", ()))
     own = run(measures.search if truth else measures.null_search)
     row = {"p": own["p"][0], "breaks": truth, **verdicts(own["count"], truth, "")}
     row |= {key: share(own[key]) for key in ("weighted", "filtered")}
     whole = None if cell.group == "power" else PEERS
-    if not isinstance(cell.design, PartialBreak):  # the peers let every coefficient break
-        fits = run(measures.strucchange, None if cell.group == "counts" else whole)
+    if rivals and not isinstance(cell.design, PartialBreak):  # the peers let every coefficient break
+        fits = run(measures.strucchange, 500 if cell.group == "counts" else whole)
         row |= verdicts(fits["count"], truth, "bic_")
         row["supF_rejects"] = share(breaklib.hansen_pvalue(fits["supF"], p=int(row["p"])) <= LEVEL)
         if row["p"] <= measures.TSECON_MOST_P:
             row |= verdicts(run(measures.tsecon, PEERS)["count"], truth, "tsecon_")
-    if cell.group in ("power", "growing", "own", "unseen"):  # the paper's cells and the hard ones are in ExpH's studies
+    if rivals and cell.group in ("power", "own", "unseen"):  # the paper's cells and the hard ones are in ExpH's studies
         row["exph_rejects"] = share(run(measures.exph, whole)["pvalue"] <= LEVEL)
     if cell.group in ("power", "own"):
         row["plain_rejects"] = share(run(measures.plain_search, whole)["pvalue"] <= LEVEL)
@@ -85,14 +87,14 @@ def with_count(design: designs.Scenario) -> Callable:
     return lambda rng: design(rng) | {"breaks": len(design.splits)}
 
 
-def dates(cell: Cell, run: Run) -> dict[str, Any]:
+def dates(cell: Cell, run: Run, rivals: bool) -> dict[str, Any]:
     splits = cell.design.splits
     found = run(measures.dates, design=with_count(cell.design))
     row = {
         "covers": [share([split in sets[i] for sets in found["sets"]]) for i, split in enumerate(splits)],
         "size": [np.median([len(sets[i]) for sets in found["sets"]]) for i in range(len(splits))],
     }
-    if len(splits) == 1:
+    if rivals and len(splits) == 1:
         found = run(measures.test_dates, 2 * PEERS)
         first, last = np.array(found["bai"].tolist()).T
         row |= {
@@ -104,11 +106,11 @@ def dates(cell: Cell, run: Run) -> dict[str, Any]:
     return row
 
 
-def changes(cell: Cell, run: Run) -> dict[str, Any]:
+def changes(cell: Cell, run: Run, rivals: bool) -> dict[str, Any]:
     return {name: share(flags) for name, flags in run(measures.changes).items()}
 
 
-def variance(cell: Cell, run: Run) -> dict[str, Any]:
+def variance(cell: Cell, run: Run, rivals: bool) -> dict[str, Any]:
     truth = int(cell.design.late != 1)
     return {"breaks": truth, **verdicts(run(measures.variance)["count"], truth, "")}
 
@@ -117,25 +119,28 @@ def size_cells() -> Iterator[Cell]:
     """The paper's cells and the hard designs keep their seeds, and so have the samples that ExpH was studied on."""
     for cell in cells.paper():
         if cell.labels["table"] != 3:
-            yield Cell("paper", cell.name, cell.design, 1000, cell.seed)
+            yield Cell("paper", cell.name, cell.design, SAMPLES, cell.seed)
     for cell in cells.size():
-        yield Cell({"target": "hard", "probe": "probe"}[cell.labels["role"]], cell.name, cell.design, 1000, cell.seed)
-    yield from Cell.each("own", designs.NULLS, 1000)
-    yield from Cell.each("walks", designs.WALKS, 1000)
+        yield Cell(
+            {"target": "hard", "probe": "probe"}[cell.labels["role"]], cell.name, cell.design, SAMPLES, cell.seed
+        )
+    yield from Cell.each("own", designs.NULLS, SAMPLES)
+    yield from Cell.each("walks", designs.WALKS, SAMPLES)
 
 
-STUDIES: dict[str, tuple[Callable[[Cell, Run], dict], list[Cell]]] = {
+STUDIES: dict[str, tuple[Callable[[Cell, Run, bool], dict], list[Cell]]] = {
     "size": (tests, [*size_cells()]),
-    "power": (tests, [*Cell.each("power", designs.POWER, 500), *Cell.each("growing", designs.GROWING, 500)]),
-    "counts": (tests, [*Cell.each("counts", designs.COUNTS, 500)]),
-    "unseen": (tests, [*Cell.each("unseen", unseen.NULLS, 1000), *Cell.each("unseen", unseen.BREAKS, 500)]),
-    "dates": (dates, [*Cell.each("dates", designs.DATES, 500)]),
-    "changes": (changes, [*Cell.each("changes", designs.CHANGES, 500)]),
-    "variance": (variance, [*Cell.each("variance", designs.VARIANCE, 1000)]),
+    "power": (tests, [*Cell.each("power", designs.POWER, 500)]),
+    "counts": (tests, [*Cell.each("counts", designs.COUNTS, 300)]),
+    "unseen": (tests, [*Cell.each("unseen", unseen.NULLS, SAMPLES), *Cell.each("unseen", unseen.BREAKS, 300)]),
+    "dates": (dates, [*Cell.each("dates", designs.DATES, 300)]),
+    "changes": (changes, [*Cell.each("changes", designs.CHANGES, 300)]),
+    "variance": (variance, [*Cell.each("variance", designs.VARIANCE, SAMPLES)]),
 }
 
 
-def measure(study: str, cell: Cell, checkpoints: Path, jobs: int | None) -> dict[str, Any]:
+def measure(study: str, cell: Cell, checkpoints: Path, jobs: int | None, kept: dict[str, Any] | None) -> dict[str, Any]:
+    """One cell's row. If a `kept` row is given, the rivals' columns are taken from it."""
     first: dict[str, list] = {}
     seconds = []
 
@@ -154,7 +159,8 @@ def measure(study: str, cell: Cell, checkpoints: Path, jobs: int | None) -> dict
         seconds.append(spent)
         return pd.DataFrame(records)
 
-    row = STUDIES[study][0](cell, run)
+    row = STUDIES[study][0](cell, run, kept is None)
+    row |= {key: value for key, value in (kept or {}).items() if key.startswith(RIVALS)}
     head = {"group": cell.group, "name": cell.name, "nobs": cell.design.nobs, "replications": cell.replications}
     design = {"class": type(cell.design).__name__, **asdict(cell.design)}
     return strict(head | row | {"seconds": round(sum(seconds), 1), "design": design, "first_replications": first})
@@ -164,17 +170,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", metavar="NAME", help=f"from {', '.join(STUDIES)}; all by default")
     parser.add_argument("--jobs", type=int, help="processes (default: all cores)")
+    parser.add_argument("--own", action="store_true", help="rerun find_breaks alone")
     args = parser.parse_args()
     for study in args.studies or STUDIES:
         path, rows = FOLDER / f"search_{study}.json", []
+        stored = {row["name"]: row for row in json.loads(path.read_bytes())["cells"]}
         checkpoints = cache_folder() / "checkpoints" / path.stem
         checkpoints.mkdir(parents=True, exist_ok=True)
         for cell in STUDIES[study][1]:
             if isinstance(cell.design, OilRegressors) and breaklib.load_series("oil").attrs["stand_in"]:
                 print(f"{cell.name} needs the paper's oil series (`make data`). Its stored result is carried over.")
-                rows.append(next(row for row in json.loads(path.read_bytes())["cells"] if row["name"] == cell.name))
+                rows.append(stored[cell.name])
                 continue
-            rows.append(measure(study, cell, checkpoints, args.jobs))
+            rows.append(measure(study, cell, checkpoints, args.jobs, stored[cell.name] if args.own else None))
             print({key: value for key, value in rows[-1].items() if not isinstance(value, dict)}, flush=True)
         header = {"format_version": 1, "breaklib_version": breaklib.__version__, "level": LEVEL}
         header |= {"draws": measures.DRAWS, "size_draws": measures.SIZE_DRAWS, "peer_replications": PEERS}

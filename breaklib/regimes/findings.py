@@ -173,7 +173,7 @@ def analyse(regression: Regression, plan: Plan, settings: SearchSettings, groups
             if checked and settings.weighting == "none" and not plan.least_order > 1
             else None,
             short=found.hidden,
-            integrated=checked and static and trends.wanders(fit.residuals, edges, 1),
+            integrated=checked and static and trends.wanders(fit.residuals, edges),
             correlated=checked and not len(dated.filter) and serial_correlation_pvalue(fit) < SERIAL_CORRELATION_LEVEL,
             kinds=tuple(found.kinds),
             screened=found.screened,

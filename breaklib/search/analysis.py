@@ -6,7 +6,7 @@ import numpy as np
 
 from breaklib.design.regression import Regression
 from breaklib.options import Ints, SearchSettings
-from breaklib.search import dating, serial, stacks, trends
+from breaklib.search import dating, serial, trends
 from breaklib.search.coarse import NONE, coarse_to_fine
 from breaklib.search.coordinates import EXACT, least_squares_residuals, to_coordinates
 from breaklib.search.draws import BIAS_DRAWS, auxiliary_draws, source_of, stream
@@ -20,6 +20,7 @@ from breaklib.search.prewhitening import Prewhitening
 from breaklib.search.profile import Dated
 from breaklib.search.restrictions import FREE, KINK, LEVEL, Restrictions, constant_column, restricted
 from breaklib.search.screen import LEVEL_SHARE, Screened
+from breaklib.search.seasonality import seasonally_adjusted
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,7 @@ def _screen(regression: Regression, plan: Plan, settings: SearchSettings) -> tup
     if not settings.draws:
         return Evident.none(regression), NONE
     options, ruled_out = (plan.shortest, plan.most, settings.alpha, settings.weighting == "auto"), NONE
+    regression = seasonally_adjusted(regression)
     evident = find_evident(regression, min(LEAST_ROWS, plan.shortest), *options)
     edges = evident.breaks.edges
     if plan.firm and plan.splits is None and len(ruled_out := edges[1:-1][_beside_short(edges, plan.shortest)]):
@@ -192,24 +194,13 @@ class Sequential:
 
     def _filter_lags(self) -> Ints:
         """The lags of the errors' autoregression; none if the errors are taken to be uncorrelated."""
-        base, plan, settings, edges = self.base, self.plan, self.settings, self.evident.edges
-        forced = settings.errors == "correlated"
-        if not (forced or (settings.errors == "auto" and settings.draws)) or self.is_exact(edges):
+        settings, edges = self.settings, self.evident.edges
+        if not (settings.errors == "correlated" or (settings.errors == "auto" and settings.draws)) or self.is_exact(
+            edges
+        ):
             return NONE
-        plain = Prewhitening(base.p, self._grid(edges), NONE, False)
-        longest = serial.longest_filter(base.nobs, base.p, plan.shortest)
-        season = serial.seasonal_lag(base.nobs, self.regression.period)
-        tried = np.union1d(np.arange(1, longest + 1), season or 1)
-        draws = auxiliary_draws(settings.draws // 2, serial.PRETEST_DRAWS)
-        each, together = serial.correlation_pvalues(base, plain, edges, tried, draws, stream(settings.seed, "pretest"))
-        seasonal = each[tried == season].min(initial=1)
-        first = each[0] if 1 not in base.lags else 1  # the first lag of y leaves none
-        forced |= 1 not in base.lags and serial.has_persistent_regressor(self.regression)
-        if not (forced or first <= serial.GENEROUS or min(seasonal, together) <= serial.STRICT):
-            return NONE
-        residuals = plain.loose_residuals(stacks.to_lanes(base.data[None]), edges)[0, :, 0]
-        order = max(serial.choose_order(residuals, longest), min(plan.least_order, longest))
-        return np.union1d(np.arange(1, order + 1), season if seasonal <= serial.GENEROUS else 1)
+        plain = Prewhitening(self.base.p, self._grid(edges), NONE, False)
+        return serial.choose_lags(self.regression, self.base, plain, edges, self.plan, settings)
 
     def _prewhitening(self, edges: Ints) -> Prewhitening:
         return Prewhitening(self.base.p, self._grid(edges), self.lags, self.settings.weighting == "auto")

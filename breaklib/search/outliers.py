@@ -41,12 +41,17 @@ def outlying(regression: Regression, edges: Ints) -> Floats:
     if (scale := math.sqrt(np.mean(changes**2))) < ROUNDING:  # the suspects are all the variation that there is
         return np.zeros(nobs)
 
-    # Outliers stand apart from all other rows. Cutting the tail of a skewed law would move its mean with its scale.
+    # Outliers are huge, or stand apart. Cutting the tail of a skewed law would make its mean move with its scale.
     sizes = np.abs(excess) / (scale * np.maximum(local_scales(changes), 1))
-    suspects = np.argsort(-sizes)[: most + 1]
-    apart = (sizes[suspects[:-1]] > OUTLIER) & (sizes[suspects[:-1]] > GAP * sizes[suspects[1:]])
-    outliers = suspects[: np.flatnonzero(apart).max(initial=-1) + 1]
+    outliers = np.r_[standing_apart(sizes, most, OUTLIER, GAP), standing_apart(sizes, most, 2 * OUTLIER, 1)]
     return np.where(np.isin(np.arange(nobs), outliers), excess / matrix[-1, -1], 0)
+
+
+def standing_apart(sizes: Floats, most: int, least: float, gap: float) -> Ints:
+    """The rows, at most `most`, whose sizes are above `least` and more than `gap` times those of all other rows."""
+    suspects = np.argsort(-sizes)[: most + 1]
+    apart = sizes[suspects[:-1]] > np.maximum(least, gap * sizes[suspects[1:]])
+    return np.sort(suspects[: np.flatnonzero(apart).max(initial=-1) + 1])
 
 
 def _above_median(series: Floats) -> Floats:

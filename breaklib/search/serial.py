@@ -6,10 +6,11 @@ import numpy as np
 
 from breaklib.core.resampling import bootstrap_pvalue
 from breaklib.design.regression import Regression
-from breaklib.options import Floats, Ints
+from breaklib.options import Floats, Ints, SearchSettings
 from breaklib.search import stacks
 from breaklib.search.coordinates import Coordinates
-from breaklib.search.draws import Seed, Source, resample
+from breaklib.search.draws import Seed, Source, auxiliary_draws, resample, stream
+from breaklib.search.plan import Plan
 from breaklib.search.prewhitening import Prewhitening
 
 PRETEST_DRAWS = 79
@@ -20,6 +21,27 @@ ROWS_PER_LAG = 20
 MOST_LAGS = 24
 CYCLES = 4  # that the sample must hold for the seasonal lag to be tried
 USUAL_PERIOD = 4  # if the dates do not give one
+
+
+def choose_lags(
+    regression: Regression, base: Coordinates, plain: Prewhitening, edges: Ints, plan: Plan, settings: SearchSettings
+) -> Ints:
+    """The filter's lags, given the evident breaks at `edges`; none if a pre-test finds no correlation."""
+    longest, season = longest_filter(base.nobs, base.p, plan.shortest), seasonal_lag(base.nobs, regression.period)
+    tried = np.union1d(np.arange(1, longest + 1), season or 1)
+    draws = auxiliary_draws(settings.draws // 2, PRETEST_DRAWS)
+    each, together = correlation_pvalues(base, plain, edges, tried, draws, stream(settings.seed, "pretest"))
+    seasonal = each[tried == season].min(initial=1)
+
+    static = 1 not in base.lags  # the first lag of y takes up first-order correlation itself
+    hidden = hidden_lags(regression, season) if static else []
+    suspect = (static and each[0] <= GENEROUS) or min(seasonal, together) <= STRICT
+    if not (suspect or hidden or settings.errors == "correlated"):
+        return np.zeros(0, dtype=np.int64)
+
+    residuals = plain.loose_residuals(stacks.to_lanes(base.data[None]), edges)[0, :, 0]
+    order = max(choose_order(residuals, longest), min(plan.least_order, longest))
+    return np.union1d(np.arange(1, order + 1), [*hidden, season if seasonal <= 2 * STRICT else 1])
 
 
 def longest_filter(nobs: int, p: int, shortest: int) -> int:
@@ -33,12 +55,17 @@ def seasonal_lag(nobs: int, period: int) -> int:
     return period if nobs >= CYCLES * period else 0
 
 
-def has_persistent_regressor(regression: Regression) -> bool:
-    """Whether a breaking regressor moves slowly. Its fit then absorbs the errors' correlation, and hides it."""
-    centred = regression.x - regression.x.mean(axis=0)
-    centred = centred[:, np.ptp(regression.x, axis=0) > 0]
+def hidden_lags(regression: Regression, season: int) -> list[int]:
+    """The lags, of 1 and `season`, at which a breaking regressor is persistent.
+
+    Its fit absorbs the errors' correlation at that lag, and hides it from any test.
+    """
+    centred = (regression.x - regression.x.mean(axis=0))[:, np.ptp(regression.x, axis=0) > 0]
     centred /= np.abs(centred).max(axis=0)
-    return bool(((centred[1:] * centred[:-1]).sum(axis=0) > PERSISTENT * (centred**2).sum(axis=0)).any())
+    first, seasonal = (
+        (centred[lag:] * centred[:-lag]).sum(axis=0) / (centred**2).sum(axis=0) for lag in (1, season or 1)
+    )
+    return [1] * bool((first > PERSISTENT).any()) + [season] * bool((seasonal > np.maximum(first, PERSISTENT)).any())
 
 
 def correlation_pvalues(

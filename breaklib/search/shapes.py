@@ -13,9 +13,12 @@ from breaklib.search.coordinates import EXACT, least_squares_residuals, to_coord
 from breaklib.search.evident import LEAST_ROWS, Evident, find_evident, screen_of
 from breaklib.search.plan import Plan
 from breaklib.search.screen import Screen
+from breaklib.search.seasonality import seasonally_adjusted
 
 TRENDS, WANDERS, CURVES = "trends", "wanders", "curves"
-MARGIN = 3  # in deviance, by which a trend must beat shifts in the mean, and a curve a broken trend
+MARGIN = 3  # in BIC, by which a trend must beat shifts in the mean, and a curve a broken trend
+SLOPING = 0.5  # the correlation with time of a series that has a slope overall
+PLAUSIBLE = 0.5  # as the screen's alpha, for the turns of a series that has no slope overall
 HIGHEST_DEGREE = 4
 
 
@@ -29,6 +32,7 @@ class Shape:
 
 def choose_shape(regression: Regression, plan: Plan, settings: SearchSettings) -> Shape:
     """The shape of y in a regression on a constant, and perhaps on fixed seasons."""
+    regression = seasonally_adjusted(regression)
     flat = _evident(regression, plan, settings)
     edges, time = flat.breaks.edges, np.linspace(-1, 1, regression.nobs)[:, None]
     residuals = _residuals(flat.regression, edges)
@@ -36,7 +40,9 @@ def choose_shape(regression: Regression, plan: Plan, settings: SearchSettings) -
         return Shape()
     line = replace(flat.regression, x=np.hstack([regression.x, time]), trend_column=1)
     trending = _best_breaks(line, plan, edges) + MARGIN < _best_breaks(flat.regression, plan, edges)
-    if not (trending or trends.wanders(residuals, edges, 1)):
+    if trending and abs(np.corrcoef(time[:, 0], line.y)[0, 1]) < SLOPING and not _has_slope(line, flat.regression):
+        trending = len(screen_of(line, plan.shortest).run(plan.most, PLAUSIBLE).edges) > 2
+    if not (trending or trends.wanders(residuals, edges)):
         return Shape()
 
     sloped = _evident(replace(line, y=regression.y), plan, settings)
@@ -44,20 +50,26 @@ def choose_shape(regression: Regression, plan: Plan, settings: SearchSettings) -
     if differenced := trends.needs_changes(sloped):
         tested, breaks, _ = trends.in_changes(sloped, plan, settings)
         edges, jumps = breaks.edges, breaks.edges[[0, -1]]
-        restless = trends.wanders(_residuals(tested, edges), edges, 1)
+        restless = trends.wanders(_residuals(tested, edges), edges)
     curves = {}
     for degree in range(2, HIGHEST_DEGREE + 1):
         powers = time ** (np.arange(2, degree + 1) - differenced)
         screen = screen_of(replace(tested, fixed=np.hstack([tested.fixed, powers])), LEAST_ROWS, level_only=True)
         curves[degree] = min(_bic(screen, each) for each in (jumps, jumps[[0, -1]]))
     degree = min(curves, key=curves.__getitem__)
-    if restless or curves[degree] + MARGIN < _best_breaks(tested, plan, edges):
+    margin = MARGIN + (not differenced) * math.log(regression.nobs)  # a broken line pays for a jump it may not need
+    if restless or curves[degree] + margin < _best_breaks(tested, plan, edges):
         return Shape(CURVES, degree)
     return Shape(WANDERS if differenced and not _drifts(tested, edges) else TRENDS)
 
 
 def _evident(regression: Regression, plan: Plan, settings: SearchSettings) -> Evident:
     return find_evident(regression, min(LEAST_ROWS, plan.shortest), plan.shortest, plan.most, settings.alpha, True)
+
+
+def _has_slope(line: Regression, flat: Regression) -> bool:
+    ends = np.array([0, line.nobs])
+    return _bic(screen_of(line, 0), ends) < _bic(screen_of(flat, 0), ends)
 
 
 def _residuals(regression: Regression, edges: Ints) -> Floats:

@@ -8,23 +8,24 @@ from breaklib.design.regression import Regression
 from breaklib.options import Floats, Ints, SearchSettings
 from breaklib.search.coordinates import EXACT, least_squares_residuals, standardised
 from breaklib.search.evident import LEAST_ROWS, Evident, find_evident
+from breaklib.search.outliers import ROWS_PER_OUTLIER, standing_apart
 from breaklib.search.plan import Plan
 from breaklib.search.restrictions import line_columns
 from breaklib.search.screen import Screened
 
 LEAST_ROOT = 0.6
-NEAR_UNIT_ROOT = 10  # T (1 - root) of a walk's residuals seldom passes this for each break and each coefficient
+NEAR_UNIT_ROOT, PER_BREAK = 12, 10  # the most that T (1 - root) may be, and what each fitted break adds to that
 JUMP = 3  # times the largest other change. With tails like those of t(3), one walk in 27 has such a change
 
 
-def wanders(residuals: Floats, edges: Ints, width: int) -> bool:
-    """Whether residuals from a fit with `width` coefficients in each regime may have a unit root.
+def wanders(residuals: Floats, edges: Ints) -> bool:
+    """Whether the residuals from a fit with breaks at `edges` may have a unit root.
 
     One less the root is half of Durbin and Watson's ratio (Sargan and Bhargava, 1983). Steps at breaks are left out.
     """
     steps = np.delete(np.diff(residuals), edges[1:-1] - 1)
     gap = np.mean(steps**2) / (2 * np.mean(residuals**2) + 1e-300)
-    return bool(0 < gap < 1 - LEAST_ROOT and len(residuals) * gap < NEAR_UNIT_ROOT * (width + len(edges) - 2))
+    return bool(0 < gap < 1 - LEAST_ROOT and len(residuals) * gap < NEAR_UNIT_ROOT + PER_BREAK * (len(edges) - 2))
 
 
 def needs_changes(evident: Evident) -> bool:
@@ -34,7 +35,7 @@ def needs_changes(evident: Evident) -> bool:
     if not (plain and regression.p == 2 and line_columns(regression)):
         return False
     residuals = least_squares_residuals(standardised(regression)[0], 2, edges)
-    return bool(np.mean(residuals**2) > EXACT) and wanders(residuals, edges, 2)
+    return bool(np.mean(residuals**2) > EXACT) and wanders(residuals, edges)
 
 
 def differences(regression: Regression) -> Regression:
@@ -53,21 +54,25 @@ def differences(regression: Regression) -> Regression:
 
 def in_changes(evident: Evident, plan: Plan, settings: SearchSettings) -> tuple[Regression, Screened, Ints]:
     """The changes without their jumps and outliers; the jumps and the evident kinks together; and the jumps alone."""
-    changes, found = differences(evident.regression), evident.breaks
-    splits, ends = found.edges[1:-1], found.edges[[0, -1]]
-    excess = (
-        changes.y
-        - changes.regressors
-        @ np.linalg.lstsq(np.delete(changes.regressors, splits, axis=0), np.delete(changes.y, splits), rcond=None)[0]
-    )
-    is_jump = (np.abs(excess[splits]) > JUMP * np.abs(np.delete(excess, splits)).max()) & (not plan.kinked)
-    jumps = splits[is_jump]
+    changes, ends = differences(evident.regression), evident.breaks.edges[[0, -1]]
+    jumps, excess = _jumps(changes, evident.breaks.edges[1:-1], 0 if plan.kinked else plan.most, plan)
     changes = replace(changes, y=changes.y - excess * np.isin(np.arange(len(excess)), jumps))
     least, most = max(LEAST_ROWS, plan.shortest * plan.firm), plan.most - len(jumps)
     second = find_evident(changes, least, plan.shortest, most, settings.alpha, settings.weighting == "auto")
     kinks = second.breaks.edges[1:-1]
     apart = np.abs(kinks[:, None] - jumps).min(axis=1, initial=least) >= least
     order = np.argsort(np.r_[jumps, kinks[apart]])
-    ratios = np.r_[found.ratios[is_jump], second.breaks.ratios[apart]][order]
-    bounds = np.r_[found.bounds[is_jump], second.breaks.bounds[apart]][order]
+    ratios = np.r_[(excess[jumps] / np.delete(excess, jumps).std()) ** 2, second.breaks.ratios[apart]][order]
+    bounds = np.r_[np.zeros(len(jumps)), second.breaks.bounds[apart]][order]
     return second.regression, Screened(np.union1d(np.r_[jumps, kinks[apart]], ends), ratios, bounds), jumps
+
+
+def _jumps(changes: Regression, evident: Ints, most: int, plan: Plan) -> tuple[Ints, Floats]:
+    """The rows whose changes stand apart and leave regimes long enough; and each row's excess change."""
+    usual = np.linalg.lstsq(np.delete(changes.regressors, evident, axis=0), np.delete(changes.y, evident), rcond=None)[
+        0
+    ]
+    excess = changes.y - changes.regressors @ usual
+    rows = standing_apart(np.abs(excess), min(most, changes.nobs // ROWS_PER_OUTLIER), 0, JUMP)
+    long = np.diff(np.r_[0, rows, changes.nobs]) >= max(LEAST_ROWS, plan.shortest * plan.firm)
+    return rows[long[:-1] & long[1:]], excess

@@ -179,11 +179,6 @@ POWER = {
     "AR(4), shift, two outliers": Dynamic(nobs=300, order=4, root=0.3, noise="2020", shift=0.5, at=(0.5,)),
 }
 BACK = (0.33, 0.67)
-GROWING = {
-    f"{name}, {size:g}": Static(nobs=180, size=size, at=at, error_root=root)
-    for name, at, root in (("One shift", (0.43,), 0), ("Reversal", BACK, 0), ("Reversal, errors' root 0.5", BACK, 0.5))
-    for size in (0.25, 0.5, 1, 2, 3, 5, 10, 50)
-}
 COUNTS = {
     "One, p 9": Static(nobs=400, p=9, size=1, at=(0.43,)),
     "One, mean by 20": Static(nobs=200, size=20, at=(0.43,)),

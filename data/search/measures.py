@@ -61,7 +61,8 @@ def plain_search(sample: Mapping[str, Any], seed: int) -> dict:
 
 def warned(sample: Mapping[str, Any], seed: int) -> dict:
     result = breaklib.find_breaks(**sample, draws=DRAWS, seed=seed)
-    return {"pvalue": result.pvalue, "warned": any("random walk" in text for text in result.warnings)}
+    differenced = result.to_dict()["differenced"]
+    return {"pvalue": result.pvalue, "warned": differenced or any("random walk" in text for text in result.warnings)}
 
 
 def exph(sample: Mapping[str, Any], seed: int) -> dict:

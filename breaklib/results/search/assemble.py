@@ -12,7 +12,6 @@ from breaklib.design.regression import Regression
 from breaklib.options import Floats, Ints, SearchSettings
 from breaklib.regimes.date_sets import evidence_on_dates
 from breaklib.regimes.findings import Analysis, plain_partitions
-from breaklib.regimes.seasonality import is_seasonal
 from breaklib.results import cautions
 from breaklib.results.later import Later, OnRequest
 from breaklib.results.sample import Sample
@@ -22,6 +21,7 @@ from breaklib.search import workload
 from breaklib.search.partial import Partitions
 from breaklib.search.plan import Plan
 from breaklib.search.restrictions import LEVEL
+from breaklib.search.seasonality import is_seasonal
 from breaklib.search.shapes import CURVES, TRENDS
 
 COMPOUNDING = 3  # times its first value, past which a series is better searched in logs
@@ -155,7 +155,7 @@ def _seasons(model: Model, analysis: Analysis) -> list[str]:
     if model.seasons or analysis.findings.exact or not is_seasonal(analysis.fit.residuals, model.row_seasons):
         return []
     return [
-        "The residuals are strongly seasonal, which hides breaks and blurs their dates. Add seasonal dummies with "
+        "The residuals are strongly seasonal, which blurs the estimates and can hide breaks. Add seasonal dummies with "
         "seasons=True (--seasons)."
     ]
 

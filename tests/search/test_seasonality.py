@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from scipy.signal import lfilter
 
 from breaklib.design import build_design
-from breaklib.regimes.seasonality import is_seasonal
+from breaklib.search.seasonality import is_seasonal
 
 
 def rate(period, cycles, root, size):
