@@ -41,9 +41,9 @@ def outlying(regression: Regression, edges: Ints) -> Floats:
     if (scale := math.sqrt(np.mean(changes**2))) < ROUNDING:  # the suspects are all the variation that there is
         return np.zeros(nobs)
 
-    # Outliers are huge, or stand apart. Cutting the tail of a skewed law would make its mean move with its scale.
+    # Outliers stand apart from all other rows. Cutting the tail of a skewed law would tie its mean to its scale.
     sizes = np.abs(excess) / (scale * np.maximum(local_scales(changes), 1))
-    outliers = np.r_[standing_apart(sizes, most, OUTLIER, GAP), standing_apart(sizes, most, 2 * OUTLIER, 1)]
+    outliers = standing_apart(sizes, most, OUTLIER, GAP)
     return np.where(np.isin(np.arange(nobs), outliers), excess / matrix[-1, -1], 0)
 
 

@@ -46,21 +46,30 @@ def choose_shape(regression: Regression, plan: Plan, settings: SearchSettings) -
         return Shape()
 
     sloped = _evident(replace(line, y=regression.y), plan, settings)
-    tested, edges, jumps, restless = sloped.regression, sloped.breaks.edges, flat.breaks.edges, False
-    if differenced := trends.needs_changes(sloped):
-        tested, breaks, _ = trends.in_changes(sloped, plan, settings)
-        edges, jumps = breaks.edges, breaks.edges[[0, -1]]
-        restless = trends.wanders(_residuals(tested, edges), edges)
-    curves = {}
-    for degree in range(2, HIGHEST_DEGREE + 1):
-        powers = time ** (np.arange(2, degree + 1) - differenced)
-        screen = screen_of(replace(tested, fixed=np.hstack([tested.fixed, powers])), LEAST_ROWS, level_only=True)
-        curves[degree] = min(_bic(screen, each) for each in (jumps, jumps[[0, -1]]))
-    degree = min(curves, key=curves.__getitem__)
-    margin = MARGIN + (not differenced) * math.log(regression.nobs)  # a broken line pays for a jump it may not need
-    if restless or curves[degree] + margin < _best_breaks(tested, plan, edges):
+    if not trends.needs_changes(sloped):
+        degree, lead = _best_curve(sloped.regression, plan, sloped.breaks.edges, edges)
+        margin = MARGIN + math.log(regression.nobs)  # a broken line pays for a jump that it may not need
+        return Shape(CURVES, degree) if lead > margin else Shape(TRENDS)
+
+    changes, breaks, _ = trends.in_changes(sloped, plan, settings)
+    degree, lead = _best_curve(changes, plan, breaks.edges, edges[[0, -1]])
+    if lead > MARGIN or trends.wanders(_residuals(changes, breaks.edges), breaks.edges):
         return Shape(CURVES, degree)
-    return Shape(WANDERS if differenced and not _drifts(tested, edges) else TRENDS)
+    return Shape(TRENDS if _drifts(changes, breaks.edges) else WANDERS)
+
+
+def _best_curve(regression: Regression, plan: Plan, evident: Ints, jumps: Ints) -> tuple[int, float]:
+    """The degree of the best polynomial trend, and its lead in BIC over the best breaks. It may keep the `jumps`.
+
+    The regression is that of y on a line, or of y's changes on a constant.
+    """
+    time, criteria = np.linspace(-1, 1, regression.nobs)[:, None], {}
+    for degree in range(2, HIGHEST_DEGREE + 1):
+        powers = time ** np.arange(regression.p, regression.p + degree - 1)
+        screen = screen_of(replace(regression, fixed=np.hstack([regression.fixed, powers])), 0, level_only=True)
+        criteria[degree] = min(_bic(screen, edges) for edges in (jumps, jumps[[0, -1]]))
+    degree = min(criteria, key=criteria.__getitem__)
+    return degree, _best_breaks(regression, plan, evident) - criteria[degree]
 
 
 def _evident(regression: Regression, plan: Plan, settings: SearchSettings) -> Evident:
