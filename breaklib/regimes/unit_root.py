@@ -134,8 +134,9 @@ def cost(regression: Regression, breaks: int, draws: int) -> tuple[float, float]
 def dickey_fuller(series: Floats, splits: Ints, longest: int) -> DickeyFuller:
     """Regress the changes of each row of `series` on its last level, and on up to `longest` lags of those changes.
 
-    Ng and Perron's (2001) modified AIC chooses the lags. The step at each of a series' `splits` is left out: it holds
-    the error in the estimated jump.
+    The lags are the more of those that BIC and Ng and Perron's (2001) modified AIC choose. The first takes too few
+    for a walk plus noise, which then passes for stationary; the second takes too few for a slow cycle, which then
+    passes for a walk. The step at each of a series' `splits` is left out: it holds the error in the estimated jump.
     """
     steady = _steady(splits, series.shape[1])
     rows = _dickey_fuller_rows(series, steady, longest)[..., longest:]
@@ -148,8 +149,9 @@ def dickey_fuller(series: Floats, splits: Ints, longest: int) -> DickeyFuller:
     slopes, variances = np.cumsum(loadings * projections[:, :-1], axis=1), np.cumsum(loadings**2, axis=1)
     nobs, lags = steady[:, longest:].sum(axis=1, keepdims=True), np.arange(longest + 1)
     statistics = slopes / np.sqrt(variances * ssr / (nobs - lags - 1))
-    criterion = nobs * np.log(ssr) + 2 * (lags + slopes**2 * products[:, :1, 0] * nobs / ssr)
-    chosen = np.arange(len(series)), criterion.argmin(axis=1)
+    bic = nobs * np.log(ssr) + np.log(nobs) * lags
+    modified = nobs * np.log(ssr) + 2 * (lags + slopes**2 * products[:, :1, 0] * nobs / ssr)
+    chosen = np.arange(len(series)), np.maximum(bic.argmin(axis=1), modified.argmin(axis=1))
     return DickeyFuller(statistics[chosen], 1 + slopes[chosen], chosen[1])
 
 
