@@ -12,7 +12,6 @@ from breaklib.options import SearchSettings
 from breaklib.regimes import unit_root
 from breaklib.regimes.averaging import fit_predictor
 from breaklib.regimes.findings import Analysis
-from breaklib.regimes.seasonality import is_seasonal
 from breaklib.results.forecaster import Forecaster
 from breaklib.results.later import Later, OnRequest
 from breaklib.results.search.record import SearchRecord
@@ -20,6 +19,7 @@ from breaklib.results.unit_root import UnitRootResult
 from breaklib.search.evident import bridged
 from breaklib.search.outliers import with_y_moved
 from breaklib.search.restrictions import KINK, LEVEL
+from breaklib.search.seasonality import is_seasonal
 
 QUICK = 2e9  # multiplications: a unit-root test of up to about half a second is run whenever a result is saved
 LONGEST_SEASONAL_LAG = 24
