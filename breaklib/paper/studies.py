@@ -133,10 +133,15 @@ def rates(study: str, level: float = 0.05) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def search(study: Literal["size", "power", "counts", "unseen", "dates", "changes", "variance"]) -> pd.DataFrame:
-    """A stored study of `find_breaks`, with a row for each cell. ``attrs`` holds the study's settings."""
+def search(study: str) -> pd.DataFrame:
+    """A stored study of `find_breaks`, with a row for each cell. ``attrs`` holds the study's settings.
+
+    Those on fixed designs are "size", "power", "counts", "unseen", "dates", "changes" and "variance", indexed by
+    design. Those on random designs are "random", "second", "levels", "cases", "steps" and "coverage".
+    """
     content = book.stored(f"search_{study}.json")
-    frame = pd.DataFrame(content.pop("cells")).set_index("name").rename_axis(None)
+    frame = pd.DataFrame(content.pop("cells"))
+    frame = frame.set_index("name").rename_axis(None) if "name" in frame else frame
     frame.attrs = content
     return frame
 
