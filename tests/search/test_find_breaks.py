@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -13,20 +12,7 @@ from scipy.signal import lfilter
 
 import breaklib
 from breaklib import BreakTestError, BreakTestWarning
-
-
-def noise(size, seed=0):
-    return np.random.default_rng(seed).normal(size=size)
-
-
-def find(*arguments, **options):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", BreakTestWarning)
-        return breaklib.find_breaks(*arguments, **{"draws": 99} | options)
-
-
-def said(result):
-    return " ".join(str(result).split())
+from tests.search.samples import find, noise, said
 
 
 @pytest.mark.parametrize("size", [3, 50, 1e4, 1e7])
