@@ -181,7 +181,9 @@ def prepare_shaped(
     if trend == "auto" and settings.draws and _is_bare(model, plan):
         with one_blas_thread():
             shape = choose_shape(model.regression, plan, settings)
-    return *(prepare(True, shape.degree) if shape.name else (model, plan, remarks)), shape.name
+    if shape.name:
+        model, plan, remarks = prepare(True, shape.degree)
+    return model, replace(plan, may_join=bool(shape.name)), remarks, shape.name
 
 
 def _is_bare(model: Model, plan: Plan) -> bool:

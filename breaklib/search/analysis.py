@@ -99,6 +99,10 @@ def detect(regression: Regression, plan: Plan, settings: SearchSettings) -> Dete
     hidden = int(next(iter(np.setdiff1d(unrestricted, dated.edges)), 0))
     if not differenced and KINK in kinds and plan.splits is None:
         dated = dating.join_lines(dated, Restrictions(tested, kinds), plan.shortest, held)
+    elif plan.may_join and not differenced and set(kinds) == {FREE} and plan.splits is None and not exact:
+        joined = dating.join_lines(dated, Restrictions(tested, [KINK] * len(kinds)), plan.shortest, held)
+        if dating.fits_as_well(joined, dated):
+            dated, kinds = joined, [KINK] * len(kinds)
     dated = replace(dated, restrictions=None if differenced else restricted(tested, kinds))
     return Detection(
         evident, tested, differenced, dated, kinds, tests, screened, held, exact, search.rebuilt, hidden, search.plain

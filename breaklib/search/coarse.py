@@ -30,7 +30,12 @@ def coarse_to_fine(
         places = stacks.best_on_grid(forms, grid, max(counts))[1][0]
         rough = [np.unique(grid.cuts[places[count]]) for count in counts]
         found = [move_each(data, p, edges, shortest, held) for edges in rough]
-        if np.isin(np.concatenate(found), cuts).all() or max(counts) - len(held) < 2:
+        if max(counts) - len(held) < 2:
             break
-        cuts = np.concatenate([cuts, *found])
+        # A date that the trim holds back from a large break may reach it once its neighbour has moved.
+        pressed = [edges for edges in found if np.diff(edges).min() == shortest and not len(held)]
+        dates = np.concatenate([*found, *(move_each(data, p, edges, p + 1) for edges in pressed)])
+        if np.isin(dates, cuts).all():
+            break
+        cuts = np.r_[cuts, dates]
     return found

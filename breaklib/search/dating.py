@@ -1,5 +1,6 @@
 """The dates of a given number of breaks, by least squares on weighted and filtered rows."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -60,6 +61,12 @@ def join_lines(dated: Dated, restrictions: Restrictions, shortest: int, held: In
     while not np.array_equal(edges := move_exactly(dated, shortest, held, dated.base.nobs), dated.edges):
         dated = replace(dated, edges=edges)
     return dated
+
+
+def fits_as_well(joined: Dated, free: Dated) -> bool:
+    """Whether the jumps of the `free` lines gain less than 2 log T each over the `joined` ones."""
+    ssr, own = (max(Profile(each, 1).ssr(each.edges[1:2])[0], 1e-300) for each in (joined, free))
+    return bool(free.base.nobs * math.log(ssr / own) < 2 * (len(free.edges) - 2) * math.log(free.base.nobs))
 
 
 def move_exactly(dated: Dated, shortest: int, held: Ints, reach: int) -> Ints:

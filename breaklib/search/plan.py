@@ -20,7 +20,7 @@ class Plan:
 
     `count` is their number if the user gave it, and `splits` their places if the user gave those. A filter has
     `least_order` lags or more, if there is room. An evident regime may be shorter than `shortest`, unless the trim is
-    `firm`. If the trend is `kinked`, its line stays joined.
+    `firm`. If the trend is `kinked`, its line stays joined; if it `may_join`, only where no jump is needed.
     """
 
     shortest: int
@@ -30,6 +30,7 @@ class Plan:
     least_order: int = 1
     firm: bool = False
     kinked: bool = False
+    may_join: bool = False
 
 
 def make_plan(model: Model, settings: SearchSettings, breaks: Any, remarks: Remarks) -> Plan:

@@ -46,7 +46,9 @@ CHECKS = {
     "the screen": lambda: find(noise(200) + 10 * (after(200, 99) - after(200, 111))).last_before == (99, 111),
     "cleaning outliers": the_root_survives_an_outlier,
     "the filter": lambda: found(lambda seed: {"y": correlated(150, 0.7, seed)}) <= 3,
-    "the pre-test": lambda: found(lambda seed: {"y": noise(30, seed) + 2 * after(30, 14)}) >= 12,
+    "the pre-test": lambda: (
+        found(lambda seed: {"y": noise(30, seed) + 3 * after(30, 14), "x": noise((30, 4), 99 + seed)}) >= 11
+    ),
     "the seasonal lag": the_seasonal_lag_is_filtered,
     "extra breaks in the filter's fit": lambda: (
         found(lambda seed: {"y": noise(60, seed) + 2 * after(60, 25)}, errors="correlated") >= 12

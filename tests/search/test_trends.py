@@ -129,5 +129,5 @@ def test_a_trend_reaches_the_command_json_and_latex(tmp_path):
     assert cli.main(["find", str(tmp_path / "y.csv"), "--trend", "kinked", "--draws", "39", "--output", str(path)]) == 0
     result = breaklib.load_result(path)
     assert (result.trend, json.loads(path.read_text())["kinds"]) == ("kinked", ["kink"])
-    assert "The line does not jump" in said(result)
+    assert "line stays joined" in said(result)
     assert "trend" in result.to_latex()

@@ -150,7 +150,9 @@ def _findings(stored: dict[str, Any], sample: Sample, p: int, n: int, groups: in
     nobs, given, without = len(sample.y), stored["plan"], stored["outliers"]
     edges, splits = _edges(stored["edges"], nobs), given["splits"] and tuple(given["splits"])
     shortest, most, order = (check_count(key, given[key], 0) for key in ("shortest", "most", "least_order"))
-    plan = Plan(shortest, most, given["count"], splits, order, bool(given.get("firm")), bool(given.get("kinked")))
+    plan = Plan(
+        shortest, most, given["count"], splits, order, *(bool(given.get(key)) for key in ("firm", "kinked", "may_join"))
+    )
     regimes, tests = len(edges) - 1, len(stored["tests"]["pvalue"])
     shapes = {
         "tests": (tests,),

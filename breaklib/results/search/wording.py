@@ -193,7 +193,7 @@ def line_text(record: SearchRecord, i: int) -> str:
     tested = ["" if math.isnan(each[2]) else f" ({pvalue_phrase(each[2], level=alpha)})" for each in (jump, slope)]
     level = f"The level {'jumped' if jump[0] > 0 else 'dropped'} by {value_text(abs(jump[0]))}{tested[0]}."
     growth = f"Growth {'rose' if slope[0] > 0 else 'fell'} by {value_text(abs(slope[0]))} {_per(record)}{tested[1]}."
-    return {KINK: f"{growth} The line does not jump.", LEVEL: level}.get(kind, f"{level} {growth}")
+    return {KINK: f"{growth} The fitted line stays joined.", LEVEL: level}.get(kind, f"{level} {growth}")
 
 
 def moved_text(record: SearchRecord, i: int) -> str:
