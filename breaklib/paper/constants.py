@@ -56,7 +56,7 @@ STATISTICAL = {
         ("draws", "LARGEST_GROWTH", "Of a shock; beyond it, lags are not rebuilt"),
         ("feedback", "WORTH_REBUILDING", r"A regressor is rebuilt if $T(1 - \rho)$ is below, and $\rho$ above, these"),
         ("feedback", "STRONG_CORRELATION STANDARD_ERRORS", "and its shocks' correlation with the errors exceeds both"),
-        ("feedback", "NEAR_UNIT_ROOT", r"Below this $T(1 - \rho)$, it also draws a warning"),
+        ("feedback", "NEAR_UNIT_ROOT", r"Below this $T(1 - \rho)$, `break_test` warns of one"),
     ],
     6: [
         ("coarse", "CELLS PASSES", "Steps of the dating grid, and its refinements"),
