@@ -15,7 +15,7 @@ Sample = tuple[Floats, Floats]
 
 
 def fit(y: Floats, x: Floats) -> Floats:
-    return np.linalg.lstsq(x, y, rcond=None)[0]
+    return np.linalg.lstsq(x, y, rcond=None)[0].astype(float)
 
 
 def residuals(y: Floats, x: Floats) -> Floats:
@@ -177,5 +177,6 @@ def no_break_test(
     h = 15 * len(y) // 100
     x = np.c_[np.ones(len(y)), x - x.mean(axis=0)]
     samples = [(y, x), *map(sampler(y, x, ar, order, pilot), signs)]
-    found = statistics([gains(*s, order, h, 5) for s in samples], x.shape[1])
+    measured = [gains(v, z, order, h, most=5) for v, z in samples]
+    found = statistics(measured, p=x.shape[1])
     return found[0], np.mean(found >= found[0])
