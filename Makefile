@@ -33,10 +33,11 @@ data: setup ## Download the paper's three series from FRED
 	@"$(BIN)/python" -m breaklib.datasets
 
 peers: setup
-	@"$(BIN)/python" -m pip install --quiet -c requirements.txt tsecon==0.6.0
+	@"$(BIN)/python" -m pip install --quiet -c requirements.txt tsecon==0.6.0 ruptures==1.1.10
 
-bench: peers ## Time breaklib beside strucchange and tsecon
+bench: peers ## Time breaklib beside strucchange, tsecon and ruptures
 	"$(BIN)/python" benchmarks/run.py $(ARGS)
+	"$(BIN)/python" benchmarks/repaired.py $(ARGS)
 
 reproduce: peers ## Recompute the stored results in data/results (hours)
 	"$(BIN)/breaklib" simulate --all --output data/results

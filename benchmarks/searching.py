@@ -1,4 +1,4 @@
-"""Time `find_breaks` beside tsecon, strucchange and `break_test`. Dates are compared before they are timed."""
+"""Time `find_breaks` beside tsecon, strucchange, ruptures and `break_test`. Dates are compared before they are timed."""
 
 import os
 import resource
@@ -13,6 +13,7 @@ from timing import apart, median_seconds, peak_mb
 import breaklib
 from breaklib.rbridge import call, r_available
 
+LONG = (2_000, 20_000, 200_000)
 PLAIN = {"breaks": 5, "draws": 0, "weighting": "none"}
 
 
@@ -27,6 +28,25 @@ def sample(nobs: int, p: int, breaks: int = 2) -> tuple[np.ndarray, np.ndarray]:
 def ours(y: np.ndarray, x: np.ndarray, repeats: int = 7, **options: Any) -> float:
     breaklib.find_breaks(y[:400], x[:400], **options)  # loads the kernels
     return median_seconds(lambda: breaklib.find_breaks(y, x, **options), repeats)
+
+
+def with_summary(y: np.ndarray, x: np.ndarray | None = None, repeats: int = 3) -> float:
+    """What a user waits for: the default search, and the date sets and breaks in variance that printing adds."""
+    str(breaklib.find_breaks(y[:400], None if x is None else x[:400]))
+    return median_seconds(lambda: str(breaklib.find_breaks(y, x)), repeats)
+
+
+def kernel_cpd(y: np.ndarray) -> float | None:
+    """The time that ruptures takes to date two shifts in a mean; None if it is not installed."""
+    try:
+        import ruptures
+    except ImportError:
+        return None
+    found: list[list[int]] = []
+    method = ruptures.KernelCPD(kernel="linear", min_size=int(0.15 * len(y)))
+    seconds = median_seconds(lambda: found.append(method.fit(y).predict(n_bkps=2)), 3)
+    assert tuple(found[0][:-1]) == breaklib.find_breaks(y, **PLAIN | {"breaks": 2}).first_after
+    return seconds
 
 
 def peer(name: str, y: np.ndarray, x: np.ndarray, repeats: int = 3) -> float | None:
@@ -52,14 +72,14 @@ def peer(name: str, y: np.ndarray, x: np.ndarray, repeats: int = 3) -> float | N
     return seconds
 
 
-def row(job: str, seconds: float, against: str, theirs: float | None, target: float) -> dict[str, Any]:
+def row(job: str, seconds: float, against: str, theirs: float | None, target: float | None) -> dict[str, Any]:
     return {"job": job, "seconds": seconds, "against": against, "their_seconds": theirs, "target": target}
 
 
 def comparisons() -> list[dict[str, Any]]:
     """Each job's time and a rival's. `target` is how many times faster it should be."""
     rows = []
-    for nobs, p, name, target in ((850, 9, "tsecon", 10), (3000, 5, "tsecon", 10), (850, 37, "strucchange", 200)):
+    for nobs, p, name, target in ((850, 9, "tsecon", 30), (3000, 5, "tsecon", 10), (850, 37, "strucchange", 200)):
         data = sample(nobs, p)
         rows.append(row(f"Dating, T={nobs:,}, p={p}", ours(*data, **PLAIN), name, peer(name, *data), target))
     # These two are close, so they take turns, and a machine whose speed drifts favours neither.
@@ -74,11 +94,18 @@ def comparisons() -> list[dict[str, Any]]:
     data = sample(850, 25, 1)
     results = [breaklib.find_breaks(*data, breaks=1) for _ in range(3)]
     sets = median_seconds(lambda: results.pop().date_sets(), 3)
-    return [*rows, row("Date set, T=850, p=25", sets, "its search", ours(*data, 3), 1)]
+    rows.append(row("Date set, T=850, p=25", sets, "its search", ours(*data, 3), 1))
+    data = sample(850, 9)
+    rows.append(row("Search and summary, two breaks, T=850, p=9", with_summary(*data), "tsecon", rival, None))
+    y, x = sample(20_000, 1)
+    rival, dating = kernel_cpd(y), ours(y, x, 3, **PLAIN | {"breaks": 2, "max_breaks": 2})
+    rows.append(row("Dating two shifts in a mean, T=20,000", dating, "ruptures", rival, None))
+    return [*rows, row("Search and summary of those shifts", with_summary(y), "ruptures", rival, None)]
 
 
-def long_sample(nobs: int) -> dict[str, float]:
-    return {"T": nobs, "seconds": ours(*sample(nobs, 5), 3), "peak_mb": peak_mb()}
+def long_sample(nobs: int, p: int) -> dict[str, float]:
+    seconds = with_summary(*sample(nobs, p), repeats=3 if nobs < LONG[-1] else 1)
+    return {"T": nobs, "p": p, "seconds": seconds, "peak_mb": peak_mb()}
 
 
 def first_call(analysis: str) -> float:
@@ -95,7 +122,7 @@ def first_call(analysis: str) -> float:
 def measure() -> dict[str, Any]:
     return {
         "comparisons": apart(comparisons),
-        "long": [apart(long_sample, nobs) for nobs in (2_000, 20_000)],
+        "long": [apart(long_sample, nobs, p) for p in (1, 5) for nobs in LONG],
         "first_call": {name: first_call(name) for name in ("find_breaks", "break_test")},
     }
 
@@ -104,14 +131,13 @@ def report(found: dict[str, Any]) -> None:
     for each in found["comparisons"]:
         theirs = each["their_seconds"]
         ratio = f"{theirs / each['seconds']:.1f} times as fast as" if theirs else "not compared with the missing"
-        print(f"{each['job']}: {each['seconds']:.3f} s, {ratio} {each['against']} (target {each['target']})")
-    short, long = found["long"]
-    print(
-        f"T=20,000, p=5: {long['seconds']:.1f} s, {long['seconds'] / short['seconds']:.0f} times T=2,000 "
-        f"(target at most 100), peak {long['peak_mb']:.0f} MB (target 500)"
-    )
+        target = f" (target {each['target']})" if each["target"] else ""
+        print(f"{each['job']}: {each['seconds']:.3f} s, {ratio} {each['against']}{target}")
+    for each in found["long"]:
+        print(f"Search and summary, T={each['T']:,}, p={each['p']}: {each['seconds']:.1f} s, {each['peak_mb']:.0f} MB")
+    print("The target is at most 12 times as long for ten times the rows, in under 1,000 MB.")
     for name, seconds in found["first_call"].items():
-        print(f"First {name}, with compiling: {seconds:.1f} s of processor time (target at most 11)")
+        print(f"First {name}, with compiling: {seconds:.1f} s of processor time")
 
 
 if __name__ == "__main__":

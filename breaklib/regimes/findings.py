@@ -16,7 +16,7 @@ from breaklib.regimes.table import RegimeFit, fit_breaks, lag_effects
 from breaklib.search import trends, workload
 from breaklib.search.analysis import Detection, detect
 from breaklib.search.coarse import coarse_to_fine
-from breaklib.search.coordinates import lag_orders, least_squares_residuals, to_coordinates
+from breaklib.search.coordinates import Coordinates, lag_orders, least_squares_residuals, to_coordinates
 from breaklib.search.evident import bridged
 from breaklib.search.outliers import outlying, with_y_moved
 from breaklib.search.partial import Partitions, find_partitions
@@ -150,7 +150,10 @@ def analyse(regression: Regression, plan: Plan, settings: SearchSettings, groups
             differenced=found.differenced,
             outlying=rows.y - evident.regression.y,
         )
-        table, plain = plain_partitions(regression, plan, regression.nobs <= workload.EXACT_ROWS, found.plain)
+        if (plain := found.plain) is None:
+            table, plain = plain_partitions(regression, plan, exact=regression.nobs <= workload.EXACT_ROWS)
+        else:
+            table = _criteria(plain, dated.base)
         checked = not found.exact and settings.draws > 0
         static = not found.differenced and 1 not in dated.base.lags
         findings = Findings(
@@ -184,21 +187,23 @@ def analyse(regression: Regression, plan: Plan, settings: SearchSettings, groups
     return Analysis(findings, found, fit)
 
 
-def plain_partitions(
-    regression: Regression, plan: Plan, exact: bool, known: Partitions | None = None
-) -> tuple[Floats, Partitions]:
+def plain_partitions(regression: Regression, plan: Plan, exact: bool) -> tuple[Floats, Partitions]:
     """The SSR, BIC and LWZ of the least-squares partitions with 0 to `plan.most` breaks, and those partitions.
 
-    Unless they are `exact`, or `known` already, they are found from coarse to fine.
+    Unless they are `exact`, they are found from coarse to fine.
     """
     base, counts = to_coordinates(regression.weighted()), range(plan.most + 1)
-    if known is None and exact:
-        known = find_partitions(base.data, base.p, plan.shortest, plan.most, counts)
-    elif known is None:
+    if exact:
+        found = find_partitions(base.data, base.p, plan.shortest, plan.most, counts)
+    else:
         edges = coarse_to_fine(base.data, base.p, plan.shortest, counts)
         ssr = np.array([np.sum(least_squares_residuals(base.data, base.p, each) ** 2) for each in edges])
-        known = Partitions(ssr, edges, [count < 2 for count in counts])
-    return criteria(known.ssr, base.unit, base.nobs, base.p, regression.fixed.shape[1]), known
+        found = Partitions(ssr, edges, [count < 2 for count in counts])
+    return _criteria(found, base), found
+
+
+def _criteria(found: Partitions, base: Coordinates) -> Floats:
+    return criteria(found.ssr, base.unit, base.nobs, base.p, base.data.shape[1] - base.p - 1)
 
 
 def _without(rows: Regression, plan: Plan, settings: SearchSettings, own: Detection) -> Without | None:

@@ -150,9 +150,10 @@ class Sequential:
         self.regression, self.plan, self.settings, self.evident, self.held = regression, plan, settings, evident, held
         self.base, self.rebuilt = to_coordinates(regression), NONE
         self.plain: Partitions | None = None
-        residuals = least_squares_residuals(self.base.data, regression.p, evident.edges)
-        if settings.draws and (driven := persistent_predictors(regression, residuals, WORTH_REBUILDING)):
-            self.base, self.rebuilt = to_coordinates(regression, driven), np.array(driven)
+        if settings.draws:
+            residuals = least_squares_residuals(self.base.data, regression.p, evident.edges)
+            if driven := persistent_predictors(regression, residuals, WORTH_REBUILDING):
+                self.base, self.rebuilt = to_coordinates(regression, driven), np.array(driven)
         self.lags = self._filter_lags()
 
     def run(self) -> tuple[Dated, list[Verdict], int]:
@@ -185,6 +186,8 @@ class Sequential:
         if not self.settings.draws and self.settings.weighting == "none":  # Bai and Perron's dating, exactly
             self.plain = find_partitions(base.data, base.p, shortest, self.plan.most, range(self.plan.most + 1))
             edges = self.plain.edges[count]
+            if not len(self.lags):
+                return Dated(base, edges, None, np.zeros(0))
         else:
             edges = coarse_to_fine(base.data, base.p, shortest, [count], held, self.evident.edges)[0]
         if len(edges) - 2 != count:  # the number that the user asked for does not fit with the held breaks
