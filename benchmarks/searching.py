@@ -1,4 +1,4 @@
-"""Time `find_breaks` beside tsecon, strucchange, ruptures and `break_test`. Dates are compared before they are timed."""
+"""Time `find_breaks` beside tsecon, strucchange, ruptures and `break_test`. Their dates are compared first."""
 
 import os
 import resource
