@@ -156,6 +156,7 @@ def analyse(regression: Regression, plan: Plan, settings: SearchSettings, groups
             table = _criteria(plain, dated.base)
         checked = not found.exact and settings.draws > 0
         static = not found.differenced and 1 not in dated.base.lags
+        outliers_left = settings.weighting == "none" and plan.least_order == 1  # the variance's search has winsorised
         findings = Findings(
             plan=plan,
             edges=edges,
@@ -172,9 +173,7 @@ def analyse(regression: Regression, plan: Plan, settings: SearchSettings, groups
             changes=change_table(model, fit, found, plan, settings),
             effects=lag_effects(fit, regression, groups, lag_orders(regression)),
             fitted=fit.fitted / (1 if regression.known_weights is None else regression.known_weights),
-            without=_without(rows, plan, settings, found)
-            if checked and settings.weighting == "none" and not plan.least_order > 1
-            else None,
+            without=_without(rows, plan, settings, found) if checked and outliers_left else None,
             short=found.hidden,
             integrated=checked and static and trends.wanders(fit.residuals, edges),
             correlated=checked and not len(dated.filter) and serial_correlation_pvalue(fit) < SERIAL_CORRELATION_LEVEL,

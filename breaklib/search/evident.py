@@ -68,11 +68,8 @@ def screen_of(regression: Regression, least: int, level_only: bool = False) -> S
     lags = np.union1d(lags, seasonal_lag(nobs, regression.period) or 1)
     if 1 in (own := lag_orders(regression)):
         lags = lags[lags > own.max()]
-    level = (
-        np.ones(nobs)
-        if regression.known_weights is None
-        else regression.known_weights / regression.known_weights.mean()
-    )
+    known = regression.known_weights
+    level = np.ones(nobs) if known is None else known / known.mean()
     moving = level[:, None] if level_only else columns[:, : regression.p]
     return Screen(columns[:, :-1], columns[:, -1], moving, lags, least)
 
@@ -84,19 +81,31 @@ def _best_screen(regression: Regression, least: int, shortest: int, most: int, a
     screens = [whole, screen_of(regression, least, True)] if has_level and regression.p > 1 else [whole]
     offers = [(each, each.run(most, alpha), np.zeros(0)) for each in screens]
     if has_level and len(regression.lag_columns) and regression.known_weights is None:
-        static = without_lags(regression)
-        found = (screen := screen_of(static, least, True)).run(most, alpha)
-        if len(found.edges) > 2:
-            unit = standardised(static)[1][-1, -1]
-            shifts = screen.fit(found.edges).coefficients[screen.regressors.shape[1] :] / unit
-            dynamic, none = screen_of(bridged(regression, found.edges, shifts), least, True), found.edges[[0, -1]]
-            gain = whole.fit(none).normal_deviance - dynamic.fit(found.edges).normal_deviance
-            if tail_bound(gain, len(shifts), len(shifts), regression.nobs) <= math.log(LEVEL_SHARE * alpha):
-                offers.append((dynamic, found, shifts))
+        offers += _abrupt_shifts(regression, whole, least, most, alpha)
     offers = [each for each in offers if len(each[1].edges) > 2] or offers[:1]
     if len(offers) > 1:
         offers.sort(key=lambda each: each[0].criterion(each[1].edges, each[0].fit(each[1].edges)))
     return offers[0][1:]
+
+
+def _abrupt_shifts(
+    regression: Regression, whole: Screen, least: int, most: int, alpha: float
+) -> list[tuple[Screen, Screened, Floats]]:
+    """Jumps in y that do not pass through its lags: the bridged model's screen, the breaks and their sizes; or nothing.
+
+    They are sought without the lags, and must then be evident with them too.
+    """
+    static = without_lags(regression)
+    screen = screen_of(static, least, level_only=True)
+    found = screen.run(most, alpha)
+    if len(found.edges) == 2:
+        return []
+    unit = standardised(static)[1][-1, -1]
+    shifts = screen.fit(found.edges).coefficients[screen.regressors.shape[1] :] / unit
+    dynamic = screen_of(bridged(regression, found.edges, shifts), least, level_only=True)
+    ratio = whole.fit(found.edges[[0, -1]]).normal_deviance - dynamic.fit(found.edges).normal_deviance
+    evident = tail_bound(ratio, len(shifts), len(shifts), regression.nobs) <= math.log(LEVEL_SHARE * alpha)
+    return [(dynamic, found, shifts)] if evident else []
 
 
 def bridged(regression: Regression, edges: Ints, shifts: Floats) -> Regression:

@@ -11,8 +11,8 @@ import numpy as np
 from breaklib.options import Floats, Ints
 from breaklib.search.coordinates import Coordinates, span, split_columns
 from breaklib.search.restrictions import Restrictions
+from breaklib.search.stacks import RIDGE
 
-RIDGE = 1e-11  # of a column's sum of squares
 MOST_VALUES = 4_000_000  # in one array of sums
 
 
