@@ -23,10 +23,14 @@ def main() -> None:
     for (label, key), color, marker in zip(TESTS.items(), style.COLORS, style.MARKERS, strict=False):
         ax.scatter(designs, means[key], 50, color, marker=marker, label=label, zorder=3)
     # Ours lie close together, so they are set a little to each side.
-    repaired = rates.assign(ours=rates["cell"].map(studies.repaired("paper")["rate"])).groupby(["nobs", "p"])["ours"].mean()
+    repaired = (
+        rates.assign(ours=rates["cell"].map(studies.repaired("paper")["rate"])).groupby(["nobs", "p"])["ours"].mean()
+    )
     search = studies.search("size").query("group == 'paper'").groupby(["nobs", "p"])["rejects"].mean()
     places = np.arange(len(designs))
-    ax.scatter(places - 0.08, 100 * repaired[means.index], 50, style.COLORS[2], marker="^", label="ExpR, repaired", zorder=3)
+    ax.scatter(
+        places - 0.08, 100 * repaired[means.index], 50, style.COLORS[2], marker="^", label="ExpR, repaired", zorder=3
+    )
     ax.scatter(places + 0.08, 100 * search[means.index], 90, "black", marker="+", label="find_breaks", zorder=4)
     ax.axhline(5, **style.NO_BREAK, label="Nominal 5%")
     ax.set(ylabel="Stable samples rejected (%)", ylim=(0, None), xlim=(-0.4, len(designs) - 0.6))

@@ -26,7 +26,7 @@ from breaklib.simulation.engine import run_replications
 
 FOLDER = Path(__file__).parent / "results"
 LEVEL = 0.05
-SAMPLES = 400  # of each stable design
+SAMPLES, SIZE_SAMPLES = 400, 300  # of each stable design; the study of size has many
 PEERS = 100  # of a cell's samples, the first that the slower peers see
 RIVALS = ("bic_", "supF_", "tsecon_", "exph_", "bai_", "test_")  # how their columns begin
 KEPT = 2  # replications stored whole, which a test computes again
@@ -119,13 +119,13 @@ def size_cells() -> Iterator[Cell]:
     """The paper's cells and the hard designs keep their seeds, and so have the samples that ExpH was studied on."""
     for cell in cells.paper():
         if cell.labels["table"] != 3:
-            yield Cell("paper", cell.name, cell.design, SAMPLES, cell.seed)
+            yield Cell("paper", cell.name, cell.design, SIZE_SAMPLES, cell.seed)
     for cell in cells.size():
         yield Cell(
-            {"target": "hard", "probe": "probe"}[cell.labels["role"]], cell.name, cell.design, SAMPLES, cell.seed
+            {"target": "hard", "probe": "probe"}[cell.labels["role"]], cell.name, cell.design, SIZE_SAMPLES, cell.seed
         )
-    yield from Cell.each("own", designs.NULLS, SAMPLES)
-    yield from Cell.each("walks", designs.WALKS, SAMPLES)
+    yield from Cell.each("own", designs.NULLS, SIZE_SAMPLES)
+    yield from Cell.each("walks", designs.WALKS, SIZE_SAMPLES)
 
 
 STUDIES: dict[str, tuple[Callable[[Cell, Run, bool], dict], list[Cell]]] = {
