@@ -17,6 +17,7 @@ parts:
       - file: book/06-critical-values
         sections:
           - file: book/explore
+      - file: book/repair
   - caption: What of it holds
     numbered: 2
     chapters:

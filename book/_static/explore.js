@@ -7,7 +7,12 @@
     T: { label: "Rows", start: 400 },
     c: { label: "Average to peak", start: "∞" },
   };
-  const NAMES = { sample: "Sample", andrews: "Andrews’ limit", limit: "Limit Z" };
+  const STATISTICS = {
+    ExpZ: { c: "∞", names: { sample: "Sample", andrews: "Andrews’ limit", limit: "Limit Z" } },
+    ExpR: { c: "√2", names: { sample: "Sample", andrews: "Limit in T", limit: "Limit in T and p" } },
+  };
+  const RULES = { ExpZ: ["Andrews’ limit", "the limit Z"], ExpR: ["the limit in T", "the limit in T and p"] };
+  data.c = data.ExpZ.c;
   const MARGIN = { left: 46, right: 12, top: 26, bottom: 42 };
   const percent = (share) => `${(100 * share).toFixed(1)}%`;
 
@@ -15,25 +20,29 @@
     <label for="explorer-${name}">${label}, <i>${name}</i></label>
     <input id="explorer-${name}" type="range" max="${data[name].length - 1}" value="${data[name].indexOf(start)}">
     <span id="explorer-${name}-value" aria-hidden="true"></span>`;
-  const row = ([law, name]) => `
+  const row = (law) => `
     <tr class="${law}">
-      <th scope="row"><svg width="28" height="8" aria-hidden="true"><path class="curve" d="M0 4H28"/></svg> ${name}</th>
+      <th scope="row"><svg width="28" height="8" aria-hidden="true"><path class="curve" d="M0 4H28"/></svg> <span></span></th>
       <td class="critical"></td><td class="rejects"></td>
     </tr>`;
   root.innerHTML = `
-    <div class="sliders">${Object.entries(SLIDERS).map(slider).join("")}</div>
+    <div class="sliders">${Object.entries(SLIDERS).map(slider).join("")}
+      <label for="explorer-statistic">Statistic</label>
+      <select id="explorer-statistic">${Object.keys(STATISTICS).map((name) => `<option>${name}</option>`).join("")}</select>
+    </div>
     <svg class="chart" role="img"></svg>
     <table>
       <thead><tr><th scope="col">Law</th><th scope="col">5% value</th><th scope="col">Samples above it</th></tr></thead>
-      <tbody>${Object.entries(NAMES).map(row).join("")}</tbody>
+      <tbody>${Object.keys(STATISTICS.ExpZ.names).map(row).join("")}</tbody>
     </table>
     <p role="status"></p>`;
   const chart = root.querySelector(".chart");
   const input = (name) => document.getElementById(`explorer-${name}`);
+  const statistic = () => input("statistic").value;
 
   function chosen() {
     const [p, T, c] = Object.keys(SLIDERS).map((name) => data[name][input(name).value]);
-    const { sample, andrews, limit } = data.laws[input("c").value];
+    const { sample, andrews, limit } = data[statistic()].laws[input("c").value];
     return { setting: { p, T, c }, laws: { sample: sample[`${p},${T}`], andrews: andrews[p], limit } };
   }
 
@@ -59,7 +68,7 @@
       ...data.values.filter((value) => value % 2 === 0)
         .map((value) => text(x(value), y(0) + 17, "middle", `${value}`.replace("-", "−"))),
       text(0, 12, "start", "Chance of exceeding the value"),
-      text(x((low + high) / 2), height - 5, "middle", "Value of ExpZ(c)"),
+      text(x((low + high) / 2), height - 5, "middle", `Value of ${statistic()}(c)`),
       ...Object.entries(chosen().laws).filter(([, law]) => law).map(curve),
     ].join("");
   }
@@ -68,8 +77,8 @@
     if (!sample) return `With ${T} rows the shortest regime cannot fit ${p} coefficients, so only the limits are drawn.`;
     const { andrews, limit } = sample.rejects;
     const beyond = sample.critical > data.values.at(-1) ? " The sample’s 5% value is off the chart." : "";
-    return `A nominal 5% test rejects ${percent(andrews)} of stable samples by Andrews’ limit, ` +
-      `and ${percent(limit)} by the limit Z.${beyond}`;
+    return `A nominal 5% test rejects ${percent(andrews)} of stable samples by ${RULES[statistic()][0]}, ` +
+      `and ${percent(limit)} by ${RULES[statistic()][1]}.${beyond}`;
   }
 
   function update() {
@@ -79,6 +88,7 @@
       document.getElementById(`explorer-${name}-value`).textContent = value;
     }
     for (const [name, law] of Object.entries(laws)) {
+      root.querySelector(`tr.${name} span`).textContent = STATISTICS[statistic()].names[name];
       root.querySelector(`tr.${name} .critical`).textContent = law ? law.critical.toFixed(2) : "–";
       root.querySelector(`tr.${name} .rejects`).textContent = laws.sample ? percent(laws.sample.rejects[name]) : "–";
     }
@@ -88,6 +98,12 @@
     draw();
   }
 
+  // Each statistic has its own values of c. This runs before the event reaches the root.
+  input("statistic").addEventListener("input", () => {
+    data.c = data[statistic()].c;
+    input("c").max = data.c.length - 1;
+    input("c").value = data.c.indexOf(STATISTICS[statistic()].c);
+  });
   root.addEventListener("input", update);
   // The theme turns the page on the left and right arrows, which here belong to the sliders.
   root.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation());

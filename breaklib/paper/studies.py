@@ -146,6 +146,38 @@ def search(study: str) -> pd.DataFrame:
     return frame
 
 
+def repaired(study: Literal["paper", "size", "power", "feedback"]) -> pd.DataFrame:
+    """ExpR's rejection rate at 5% in each cell of `study`, on the first of its ``samples``.
+
+    A cell with a break whose study has one without also gets ``size_adjusted``, from the stored percentiles.
+    """
+    entries = {entry["name"]: entry for entry in book.stored("repair.json")["cells"] if entry["study"] == study}
+    frame = pd.DataFrame(entries.values(), index=list(entries))[["rate", "samples"]]
+    frame["se"] = [float(rate_error(rate, samples)) for rate, samples in frame.itertuples(index=False)]
+    for cell in STUDIES[study]():
+        if cell.null:
+            cutoff = entries[cell.null]["percentiles"][95]
+            below = np.interp(cutoff, entries[cell.name]["percentiles"], np.linspace(0, 1, 101))
+            frame.loc[cell.name, "size_adjusted"] = 1 - below
+    return frame
+
+
+def rivals(study: Literal["paper", "power", "feedback"]) -> pd.DataFrame:
+    """The rejection rates at 5% of five tests on the same samples, whose number is ``attrs["samples"]``.
+
+    The rows are the study's cells with a break, or all those of the feedback design. ExpR uses its limit law, and
+    the others a bootstrap: ExpH with c = inf and c = 0, the homoskedastic supW, and `find_breaks`.
+    """
+    content = book.stored("repair.json")
+    rows: dict[str, dict[str, float]] = {}
+    for entry in content["break_test"] + content["find_breaks"]:
+        if entry["study"] == study:
+            rows.setdefault(entry["name"], {}).update(entry["rate"])
+    frame = pd.DataFrame.from_dict(rows, orient="index")
+    frame.attrs["samples"] = content["break_test"][0]["samples"]
+    return frame
+
+
 def beside_printed() -> pd.DataFrame:
     """`rates("paper")` for the three tests that Tables 1 to 3 report, with the paper's figure in ``printed``."""
     tables = [book.printed(table).assign(table=table) for table in _TABLES]

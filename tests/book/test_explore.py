@@ -67,6 +67,15 @@ def test_the_rejection_rate_agrees_with_fresh_samples(open_page):
     )
 
 
+def test_the_repaired_statistic_has_its_tabulated_law_and_keeps_its_level(open_page):
+    page = open_page(PAGE)
+    page.locator("#explorer-statistic").select_option("ExpR")
+    choose(page, p=20)
+    assert cell(page, "andrews", "critical") == round(breaklib.critical_value(0.05, "ExpR", p=20), 2)
+    assert cell(page, "andrews", "rejects") < 9
+    assert "limit in T" in page.get_by_role("status").inner_text()
+
+
 def test_a_curve_crosses_five_percent_at_its_marker(open_page):
     page = open_page(PAGE)
     for law, points in curves(page).items():

@@ -82,7 +82,7 @@ def to_record(
             *_weights_warning(settings, weights),
             *_drift_warning(design, settings, rejects),
             *cautions.serial_correlation(design, estimates.serially_correlated),
-            *cautions.persistence(design, estimates.persistent),
+            *(cautions.persistence(design, estimates.persistent) if settings.draws else []),
         ],
     )
 
