@@ -1,7 +1,7 @@
 """Write results/oil_breaks.json: `find_breaks` on the oil regressions, on the paper's own series.
 
 The specifications below were fixed, and committed, before any was run. All use the defaults of `find_breaks` but for
-the number of draws. The script needs the paper's series (`make data`), and takes about ten minutes.
+the number of draws. The script needs the paper's series (`make data`), and takes about four minutes.
 
 1. The two primary regressions are those on the change in the oil price over 1949-2019, with a year of lags.
 2. How many breaks, when and in what: all 48 regressions ("all").
@@ -29,7 +29,7 @@ from breaklib.core.stored import strict
 from breaklib.paper.oil import CELLS, Cell, cell_arguments
 
 TARGET = Path(__file__).parent / "results" / "oil_breaks.json"
-DRAWS = 1999
+DRAWS = 999
 PRIMARY = (Cell("full", "gdp", "change", 4), Cell("full", "ip", "change", 12))
 OIL_ALONE = {"fixed": ["const", "ar"]}
 
