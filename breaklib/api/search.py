@@ -153,7 +153,7 @@ def prepare_search(settings: SearchSettings, breaks: Any, **arguments: Any) -> t
 
 def prepare_shaped(
     settings: SearchSettings, breaks: Any, firm: bool, trend: Any = "auto", **arguments: Any
-) -> tuple[Model, Plan, Remarks, str]:
+) -> tuple[Model, Plan, Remarks, Shape]:
     """As `prepare_search`, and the shape of y if that gave the model its trend. A `firm` trim was the user's own."""
     trend = trend.lower() if isinstance(trend, str) else trend
     if not (isinstance(trend, bool | np.bool_) or (isinstance(trend, str) and trend in TRENDS)):
@@ -183,7 +183,7 @@ def prepare_shaped(
             shape = choose_shape(model.regression, plan, settings)
     if shape.name:
         model, plan, remarks = prepare(True, shape.degree)
-    return model, replace(plan, may_join=bool(shape.name)), remarks, shape.name
+    return model, replace(plan, may_join=bool(shape.name)), remarks, shape
 
 
 def _is_bare(model: Model, plan: Plan) -> bool:

@@ -24,10 +24,14 @@ HIGHEST_DEGREE = 4
 
 @dataclass(frozen=True)
 class Shape:
-    """`name` is TRENDS, WANDERS, CURVES, or empty for a series with a mean. A curve's polynomial has this `degree`."""
+    """`name` is TRENDS, WANDERS, CURVES, or empty for a series with a mean. A curve's polynomial has this `degree`.
+
+    `close` says that the next smoother shape, a trend or a curve, fits about as well.
+    """
 
     name: str = ""
     degree: int = 1
+    close: bool = False
 
 
 def choose_shape(regression: Regression, plan: Plan, settings: SearchSettings) -> Shape:
@@ -39,23 +43,24 @@ def choose_shape(regression: Regression, plan: Plan, settings: SearchSettings) -
     if np.mean(residuals**2) <= EXACT:
         return Shape()
     line = replace(flat.regression, x=np.hstack([regression.x, time]), trend_column=1)
-    trending = _best_breaks(line, plan, edges) + MARGIN < _best_breaks(flat.regression, plan, edges)
+    lead = _best_breaks(flat.regression, plan, edges) - _best_breaks(line, plan, edges)
+    trending = lead > MARGIN
     if trending and abs(np.corrcoef(time[:, 0], line.y)[0, 1]) < SLOPING and not _has_slope(line, flat.regression):
         trending = len(screen_of(line, plan.shortest).run(plan.most, PLAUSIBLE).edges) > 2
     if not (trending or trends.wanders(residuals, edges)):
-        return Shape()
+        return Shape(close=abs(lead) <= MARGIN)
 
     sloped = _evident(replace(line, y=regression.y), plan, settings)
     if not trends.needs_changes(sloped):
         degree, lead = _best_curve(sloped.regression, plan, sloped.breaks.edges, edges)
         margin = MARGIN + math.log(regression.nobs)  # a broken line pays for a jump that it may not need
-        return Shape(CURVES, degree) if lead > margin else Shape(TRENDS)
+        return Shape(CURVES, degree) if lead > margin else Shape(TRENDS, close=lead > -MARGIN)
 
     changes, breaks, _ = trends.in_changes(sloped, plan, settings)
     degree, lead = _best_curve(changes, plan, breaks.edges, edges[[0, -1]])
     if lead > MARGIN or trends.wanders(_residuals(changes, breaks.edges), breaks.edges):
         return Shape(CURVES, degree)
-    return Shape(TRENDS if _drifts(changes, breaks.edges) else WANDERS)
+    return Shape(TRENDS if _drifts(changes, breaks.edges) else WANDERS, close=lead > -MARGIN)
 
 
 def _best_curve(regression: Regression, plan: Plan, evident: Ints, jumps: Ints) -> tuple[int, float]:

@@ -44,6 +44,13 @@ def test_a_series_with_a_mean_gets_no_trend(y):
     assert find(y).trend is False
 
 
+def test_the_summary_says_when_a_drift_would_do_as_well_as_a_shift():
+    drifting = [find(noise(200, seed) + TIME / 160, draws=39) for seed in range(8)]
+    shifted = [result for result in drifting if result.count and not result.trend]
+    assert sum("A trend fits about as well" in said(result) for result in shifted) > len(shifted) / 2
+    assert "fits about as well" not in said(find(noise(200) + 3 * after(200, 99)))
+
+
 def test_trend_false_and_plain_dating_keep_the_mean():
     y = noise(200) + TURN
     assert (find(y, trend=False).p, find(y, breaks=2, draws=0, weighting="none").p) == (1, 1)

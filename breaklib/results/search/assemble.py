@@ -22,7 +22,7 @@ from breaklib.search.partial import Partitions
 from breaklib.search.plan import Plan
 from breaklib.search.restrictions import LEVEL
 from breaklib.search.seasonality import is_seasonal
-from breaklib.search.shapes import CURVES, TRENDS
+from breaklib.search.shapes import CURVES, TRENDS, Shape
 
 COMPOUNDING = 3  # times its first value, past which a series is better searched in logs
 
@@ -33,7 +33,7 @@ def to_record(
     analysis: Analysis,
     remarks: Remarks,
     spread: "Later[SearchRecord | None] | None",
-    shape: str = "",
+    shape: Shape | None = None,
 ) -> SearchRecord:
     """Without `spread`, the model is itself that of the errors' spread."""
     found, regression = analysis.findings, model.regression
@@ -57,13 +57,13 @@ def to_record(
         spread=spread or Later(None),
         trend="kinked" if found.plan.kinked else model.trend,
         trend_name="" if trend is None else (model.x_names + model.fixed_names)[trend],
-        shape=shape,
+        shape=shape.name if shape else "",
         exact_partitions=OnRequest(lambda: _exact(regression, found.plan)) if _is_rough(analysis) else None,
     )
     used = int(found.draws_used.min(initial=settings.draws))
     decisive = found.without is not None and found.without.decisive
     notes = [*remarks.notes, *_bounds(record), *_level_alone(record), *_plain_dates(record), *_unproved(record)]
-    notes += [*_unidentified(record), *_put_back(record), *_compounding(record)]
+    notes += [*_unidentified(record), *_put_back(record), *_compounding(record), *_smoother(record, shape)]
     warnings = [
         *remarks.warnings,
         *cautions.lost_draws(settings.draws, used),
@@ -128,6 +128,17 @@ def _level_alone(record: SearchRecord) -> list[str]:
     return [
         f"A regime next to {join(places)} is too short for {count(len(record.x_names), 'coefficient')}, so only the "
         "level may move there."
+    ]
+
+
+def _smoother(record: SearchRecord, shape: Shape | None) -> list[str]:
+    if not (shape and shape.close and record.found.count and record.found.plan.count is None):
+        return []
+    if shape.name:
+        return [f"A smooth curve fits about as well as these breaks, so {record.y_name} may have changed gradually."]
+    return [
+        f"A trend fits about as well as these shifts, so {record.y_name} may have drifted. trend=True (--trend) looks "
+        "for breaks in a trend."
     ]
 
 
