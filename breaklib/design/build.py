@@ -14,6 +14,7 @@ from breaklib.design.fitted import refuse_weighted
 from breaklib.design.inputs import Inputs, read_inputs
 from breaklib.design.model import Column, Model, Remarks, SplitModel, Term, describe
 from breaklib.design.order import best_order, longest_order
+from breaklib.design.rank import is_constant
 from breaklib.design.regressors import Table, independent, to_regression, with_constant
 from breaklib.design.sample import report_holidays, select
 from breaklib.design.splits import DEFAULT_TRIM, FEWER, Search, check_rows
@@ -24,6 +25,7 @@ from breaklib.options import Floats, Ints, Trim, check_count, choose
 # Larger models are refused before their matrix is built.
 MOST_REGRESSORS = 2_000
 MOST_CELLS = 100_000_000
+MANY_CELLS = 5_000_000  # past this, copying the values takes a noticeable time
 WIDEST_WEIGHTS = 1e16  # the largest weight over the smallest; past this, the lightest rows are lost in rounding
 
 ShortestRegime = Callable[[Timeline, Ints], int]
@@ -177,6 +179,8 @@ def _table(
             f"and {MOST_CELLS:,} values. Use a shorter sample, {FEWER}."
         )
     terms = [Term(inputs.y, lag, inputs.ar_fixed) for lag in orders] + inputs.terms
+    if check_size is not None and width * len(inputs.asked) > MANY_CELLS:
+        _check_early(inputs, terms, check_size)
     weighted = [] if inputs.weights is None else [Term(inputs.weights)]
     rows, values = select(inputs.timeline, inputs.y, terms + weighted, inputs.asked, drop, remarks)
     table = Table(values[:, 0], values[:, 1 : 1 + len(terms)], terms)
@@ -190,6 +194,16 @@ def _table(
     if check_size is not None:
         check_size(len(rows), max(table.p, 1), len(table.terms) - table.p)
     return rows, independent(table, inputs.y, inputs.timeline.take(rows), remarks)
+
+
+def _check_early(inputs: Inputs, terms: list[Term], check_size: SizeCheck) -> None:
+    """Check a large model's shape before its values are copied, if no missing value could make it much smaller."""
+    asked, fixed = slice(inputs.asked.start, inputs.asked.stop), sum(term.fixed for term in terms)
+    series = [column.values[asked] for column in {inputs.y, *(term.column for term in terms)}]
+    rows = len(inputs.asked) - max((term.lag for term in terms), default=0)
+    if rows > 0 and (np.diff(inputs.timeline.ticks[asked]) == 1).all() and all(np.isfinite(v).all() for v in series):
+        adds_constant = inputs.constant is True and not any(map(is_constant, series))
+        check_size(rows, max(len(terms) - fixed + adds_constant, 1), fixed)
 
 
 def _checked_weights(column: Column, timeline: Timeline, rows: Ints) -> Floats:

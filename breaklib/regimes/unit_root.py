@@ -30,6 +30,8 @@ ROUNDS = 2  # in which each date of a draw is moved to its best place
 BATCH_VALUES = 1e6
 CHANCE = 8, 2  # a search raises a break's Wald statistic by about the first, plus the second for each coefficient
 WANDERS = 30  # the most that T (1 - root) may be for a regressor to count as trending or wandering
+# With a root below the first and a t below the second, BIC alone picks the lags: more would hide that this is noise.
+NO_MEMORY = 0.1, -8
 EXACT = 1e-9
 
 
@@ -151,7 +153,8 @@ def dickey_fuller(series: Floats, splits: Ints, longest: int) -> DickeyFuller:
     statistics = slopes / np.sqrt(variances * ssr / (nobs - lags - 1))
     bic = nobs * np.log(ssr) + np.log(nobs) * lags
     modified = nobs * np.log(ssr) + 2 * (lags + slopes**2 * products[:, :1, 0] * nobs / ssr)
-    chosen = np.arange(len(series)), np.maximum(bic.argmin(axis=1), modified.argmin(axis=1))
+    persistent = (1 + slopes[:, 0] > NO_MEMORY[0]) | (statistics[:, 0] > NO_MEMORY[1])
+    chosen = np.arange(len(series)), np.maximum(bic.argmin(axis=1), modified.argmin(axis=1) * persistent)
     return DickeyFuller(statistics[chosen], 1 + slopes[chosen], chosen[1])
 
 

@@ -159,6 +159,16 @@ def test_the_shape_is_checked_before_the_rank(frame):
         build(frame.Growth, [frame.oil, 2 * frame.oil], ar=2, trend=True, seasons=True, check_size=refuse)
 
 
+def test_a_large_shape_is_checked_before_its_values_are_copied(frame, monkeypatch):
+    def refuse(*shape):
+        raise BreakTestError(f"shape {shape}")
+
+    monkeypatch.setattr("breaklib.design.build.MANY_CELLS", 0)
+    monkeypatch.setattr("breaklib.design.build.select", None)
+    with pytest.raises(BreakTestError, match=r"shape \(118, 4, 1\)"):
+        build(frame.Growth, frame.oil, fixed=frame.rate, ar=2, check_size=refuse)
+
+
 def test_a_pickle_without_the_newer_fields_opens():
     old = Regression(np.zeros(3), np.ones((3, 1)), np.empty((3, 0)))
     for name in ("trend_column", "period", "season_columns", "known_weights"):

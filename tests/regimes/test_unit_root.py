@@ -71,7 +71,7 @@ def test_a_break_beyond_doubt_has_nearly_the_law_of_a_known_date():
     assert searched == pytest.approx(known, abs=0.2)
 
 
-@pytest.mark.parametrize(("root", "low", "high"), [(1, 0, 0.1), (0.5, 0.7, 1)])
+@pytest.mark.parametrize(("root", "low", "high"), [(1, 0, 0.1), (0.5, 0.7, 1), (0, 0.97, 1)])
 def test_a_large_break_is_not_taken_for_a_root_or_the_reverse(root, low, high):
     path = (TIME >= 60) * (8 + 0.5 * (TIME - 60))
     pvalues = [run(path + errors(root, seed), splits=[60], trend=True, draws=19).pvalue for seed in range(40)]
