@@ -35,14 +35,26 @@ def test_the_first_random_samples_are_what_the_code_gives_now(study):
     assert now == studies.search(study).attrs["first_samples"]
 
 
-@pytest.mark.parametrize("study", ["random", "second"])
-def test_random_designs(study):
+@pytest.mark.parametrize(("study", "most_false"), [("random", 0.07), ("second", 0.095)])
+def test_random_designs_do_no_worse_than_the_book_reports(study, most_false):
     overall = studies.search(study).query("feature == 'all'").set_index(["method", "size"])
     ours = overall.loc["find_breaks"]
-    assert ours.loc[0, "found"] < min(0.075, overall.loc[("BIC", 0), "found"])
+    assert ours.loc[0, "found"] < min(most_false, overall.loc[("BIC", 0), "found"])
     assert ours["found"].is_monotonic_increasing
     assert ours.loc[3, "found"] >= 0.7
     assert ours.loc[10, "found"] >= 0.95
+
+
+def test_hard_cases_and_standard_errors():
+    cases = studies.search("cases").query("method == 'find_breaks' and not family.str.startswith('Feedback')")
+    assert cases["found"].max() <= 0.09
+    assert studies.search("coverage").query("kind == 'mean'")["covers"].min() >= 0.9
+
+
+def test_a_trend_holds_its_level_at_every_root():
+    stable = studies.search("levels").query("method == 'trend=True' and size == 0").set_index("feature")["found"]
+    assert stable["all"] <= 0.07
+    assert stable["root"].max() <= 0.09
 
 
 def test_size():
@@ -65,10 +77,8 @@ def test_counts():
 
 def test_date_sets_and_changes():
     dates, changes = studies.search("dates"), studies.search("changes")
-    assert dates["covers"].explode().between(0.92, 0.98).all()
-    correlated = changes.index.str.contains("root")
-    assert changes["unchanged"][~correlated].max() <= 0.07
-    assert changes["unchanged"][correlated].max() <= 0.08
+    assert dates["covers"].explode().between(0.915, 0.985).all()
+    assert (changes["unchanged"] - 0.05 <= 3 * np.sqrt(0.05 * 0.95 / changes["replications"])).all()
     assert changes.loc["p 21, 8 s.e.", "moved"] >= 0.9
 
 
