@@ -26,6 +26,7 @@ parts:
   - caption: What to run
     numbered: 2
     chapters:
+      - file: book/method
       - file: book/power
       - file: book/how-many
       - file: book/monitoring
