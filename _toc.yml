@@ -29,6 +29,7 @@ parts:
       - file: book/method
       - file: book/power
       - file: book/how-many
+      - file: book/levels
       - file: book/monitoring
       - file: book/08-oil
       - file: book/10-your-data
