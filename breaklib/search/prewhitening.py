@@ -20,18 +20,19 @@ ROWS_AT_ONCE = 8192  # so that memory does not grow with the rows times the lags
 class Prewhitening:
     """The first p regressors break. The filter is an autoregression on `lags`, which may be empty.
 
-    It is fitted to the residuals of the best partition on `grid` with up to EXTRA_BREAKS more breaks than are given.
-    Otherwise a break that has not been found yet would pass for correlation, and be filtered away.
+    It is fitted to the residuals of the best partition on `grid` with up to EXTRA_BREAKS more breaks than are given,
+    or with as many as are `plausible`. Otherwise a break that has not been found yet would pass for correlation.
     """
 
     p: int
     grid: Grid
     lags: Ints
     weighted: bool
+    plausible: int = 0
 
     def loose_residuals(self, stack: Floats, edges: Ints) -> Floats:
         """Each sample's residuals with the extra breaks allowed for."""
-        return stacks.best_residuals(stack, self.p, self.grid, len(edges) - 2 + EXTRA_BREAKS)
+        return stacks.best_residuals(stack, self.p, self.grid, max(len(edges) - 2 + EXTRA_BREAKS, self.plausible))
 
     def apply(self, stack: Floats, edges: Ints) -> tuple[Floats | None, Floats | None]:
         """Filter `stack` in place, and return the filters and the weights, taking the breaks at `edges` as given."""

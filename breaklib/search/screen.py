@@ -87,6 +87,22 @@ class Screen:
         """The deviance, with 2 log T for each date and 2 for each coefficient that changes."""
         return fit.normal_deviance + 2 * (len(edges) - 2) * (math.log(len(self.y)) + self.moving.shape[1])
 
+    def plausible_count(self, evident: Ints, most: int) -> int:
+        """The number of breaks in a partition that has three more than are `evident`, and a lower BIC; else 0.
+
+        With any one or two of many breaks, the others pass for correlation, so adding them in turn finds none.
+        """
+        if most < len(evident) + 1:
+            return 0
+        price = (1 + self.moving.shape[1]) * math.log(len(self.y))
+        residuals = self.fit(evident[[0, -1]]).residuals
+        edges = scan.best_partition(self.moving, residuals, self.least, most, price)
+        count, known = len(edges) - 2, len(evident) - 2
+        if count < known + 3 or self.regressors.shape[1] + count * self.moving.shape[1] > len(self.y) / 2:
+            return 0
+        fit = self._refined(edges, self.fit(edges))[1]
+        return count * (fit.normal_deviance + (count - known) * price < self.fit(evident).normal_deviance)
+
     def _forward(self, most: int) -> tuple[Ints, Fit]:
         edges = np.array([0, len(self.y)])
         fit = self.fit(edges)

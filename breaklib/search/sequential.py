@@ -9,7 +9,7 @@ from breaklib.search.coarse import NONE, coarse_to_fine
 from breaklib.search.coordinates import EXACT, least_squares_residuals, to_coordinates
 from breaklib.search.draws import BIAS_DRAWS, auxiliary_draws, source_of, stream
 from breaklib.search.evidence import Verdict, against_known, against_more
-from breaklib.search.evident import known_dates_ratio
+from breaklib.search.evident import known_dates_ratio, screen_of
 from breaklib.search.feedback import WORTH_REBUILDING, persistent_predictors
 from breaklib.search.grid import Grid, even_cuts
 from breaklib.search.partial import Partitions, find_partitions
@@ -34,7 +34,9 @@ class Sequential:
         self.regression, self.plan, self.settings, self.evident, self.held = regression, plan, settings, evident, held
         self.base, self.rebuilt = to_coordinates(regression), NONE
         self.plain: Partitions | None = None
+        self.plausible = 0
         if settings.draws:
+            self.plausible = screen_of(regression, plan.shortest).plausible_count(evident.edges, plan.most)
             residuals = least_squares_residuals(self.base.data, regression.p, evident.edges)
             if driven := persistent_predictors(regression, residuals, WORTH_REBUILDING):
                 self.base, self.rebuilt = to_coordinates(regression, driven), np.array(driven)
@@ -89,11 +91,12 @@ class Sequential:
         wanted = settings.errors == "correlated" or (settings.errors == "auto" and settings.draws > 0)
         if not wanted or self.is_exact(edges):
             return NONE
-        plain = Prewhitening(self.base.p, self._grid(edges), NONE, False)
+        plain = Prewhitening(self.base.p, self._grid(edges), NONE, False, self.plausible)
         return serial.choose_lags(self.regression, self.base, plain, edges, self.plan, settings)
 
     def _prewhitening(self, edges: Ints) -> Prewhitening:
-        return Prewhitening(self.base.p, self._grid(edges), self.lags, self.settings.weighting == "auto")
+        weighted = self.settings.weighting == "auto"
+        return Prewhitening(self.base.p, self._grid(edges), self.lags, weighted, self.plausible)
 
     def _grid(self, edges: Ints) -> Grid:
         """Evenly spaced cuts, and the breaks at `edges`. Those that are held, or next to a short regime, stay."""

@@ -1,4 +1,4 @@
-"""Designs written after the search's tests were fixed. Nothing may be tuned on them."""
+"""Designs on which no constant of the search was chosen. The last guards `Screen.plausible_count`."""
 
 from search.designs import Dynamic, Static
 

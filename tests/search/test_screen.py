@@ -139,3 +139,8 @@ def test_a_date_that_moves_inside_its_set_is_not_decided_by_outliers():
     outliers = result.to_dict()["outliers"]
     assert outliers["edges"][1] - 1 != result.last_before[0]
     assert not outliers["decisive"]
+
+
+def test_many_shifts_do_not_pass_for_correlation():
+    shifts = 2 * np.resize(np.repeat([0, 1], 60), 300)
+    assert [find(correlated(300, 0.3, seed) + shifts, draws=39).count for seed in range(6)].count(4) >= 5

@@ -259,6 +259,9 @@ def method_sentences(record: SearchRecord) -> list[str]:
         cause = "were taken to be" if record.settings.errors == "correlated" else "may be"
         cause = "Volatility may cluster" if record.of_spread else f"The errors {cause} serially correlated"
         sentences.append(f"{cause}, so the rows were filtered by an AR({order}).")
+        if record.y_name in record.variables and record.settings.errors == "auto":
+            others = " or of the regressors with lags= (--lags)" * (len(record.variables) > 1)
+            sentences.append(f"More lags of {record.y_name} with ar= (--ar){others} may describe the data better.")
     if len(found.rebuilt):
         names = [(record.x_names + record.fixed_names)[j] for j in found.rebuilt]
         sentences.append(
