@@ -23,6 +23,7 @@ def test_headline_figures():
     local, repaired = studies.rivals("power").mean(), studies.repaired("paper")["rate"][stable["cell"].unique()]
     feedback = studies.search("cases").query("family == 'Feedback, tilt 0' and method == 'find_breaks'")["found"]
     memory = studies.search("second").query("size == 0 and value == 'long memory'")["found"]
+    walks = {cell["name"]: cell["finds_break"] for cell in book.stored("unit_root.json")["cells"]}
     dates, timings = studies.search("dates"), book.stored("benchmarks.json")["search"]["comparisons"]
     phrases = [
         f"supW rejects {span(stable.loc[('tabulated_hc0', 'supW', 'asymptotic'), 'rate'])}",
@@ -40,6 +41,7 @@ def test_headline_figures():
         f"cover {span(dates['covers'].explode())} in fixed designs",
         f"Bai's interval covers {span(dates['bai_covers'])}",
         f"rejects {feedback.item():.0%} of stable samples. Errors with long memory give {memory.item():.0%}",
+        f"with much noise {walks['Walk plus noise']:.0%}",
         f"takes {timings[4]['seconds']:.1f} s",
         f"takes {timings[2]['seconds']:.2f} s, and {timings[2]['their_seconds']:.0f} s",
     ]
