@@ -10,12 +10,13 @@ from breaklib.search import dating, trends
 from breaklib.search.coarse import NONE
 from breaklib.search.evidence import Verdict
 from breaklib.search.evident import LEAST_ROWS, Evident, find_evident, room_for
+from breaklib.search.grid import beside_short
 from breaklib.search.partial import Partitions
 from breaklib.search.plan import Plan
 from breaklib.search.profile import Dated
 from breaklib.search.restrictions import FREE, KINK, LEVEL, Restrictions, constant_column, restricted
 from breaklib.search.seasonality import seasonally_adjusted
-from breaklib.search.sequential import Sequential, beside_short
+from breaklib.search.sequential import Sequential
 
 
 @dataclass(frozen=True)

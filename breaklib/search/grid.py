@@ -19,6 +19,12 @@ def even_cuts(nobs: int, shortest: int, cells: int = CELLS) -> Ints:
     return np.unique(np.r_[0, inner[(inner >= shortest) & (inner <= nobs - shortest)], shortest, nobs - shortest, nobs])
 
 
+def beside_short(edges: Ints, rows: int) -> np.ndarray:
+    """For each break, whether a regime next to it has fewer than this many rows."""
+    short = np.diff(edges) < rows
+    return short[:-1] | short[1:]
+
+
 @dataclass(frozen=True)
 class Grid:
     """`cuts` are rows, from 0 to T. Segment i runs from cut `firsts[i]` to cut `lasts[i]`, and may be a regime.

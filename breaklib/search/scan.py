@@ -32,12 +32,12 @@ def best_episode(moving: Floats, residuals: Floats, edges: Ints, least: int) -> 
     """
     best, found, width = 0.0, [], moving.shape[1]
     step = max(least // 4, -(-len(moving) * width**2 // MOST_VALUES))
+    rows = np.column_stack([moving, residuals])
     for first, stop in pairwise(edges):
         cuts = np.r_[first, np.arange(first + least, stop - least + 1, step), stop]
         starts, ends = _stretches(len(cuts) - 2, -(-least // step))
         if not len(starts):
             continue
-        rows = np.column_stack([moving, residuals])
         sums = _cumulative_products(rows, cuts)
         inside = sums[ends + 1] - sums[starts + 1]
         gains = _explained(inside) + _explained(sums[-1] - inside) - _explained(sums[-1:])

@@ -11,18 +11,12 @@ from breaklib.search.draws import BIAS_DRAWS, auxiliary_draws, source_of, stream
 from breaklib.search.evidence import Verdict, against_known, against_more
 from breaklib.search.evident import known_dates_ratio, screen_of
 from breaklib.search.feedback import WORTH_REBUILDING, persistent_predictors
-from breaklib.search.grid import Grid, even_cuts
+from breaklib.search.grid import Grid, beside_short, even_cuts
 from breaklib.search.partial import Partitions, find_partitions
 from breaklib.search.plan import Plan
 from breaklib.search.prewhitening import Prewhitening
 from breaklib.search.profile import Dated
 from breaklib.search.screen import LEVEL_SHARE, Screened
-
-
-def beside_short(edges: Ints, rows: int) -> np.ndarray:
-    """For each break, whether a regime next to it has fewer than this many rows."""
-    short = np.diff(edges) < rows
-    return short[:-1] | short[1:]
 
 
 class Sequential:
@@ -35,8 +29,9 @@ class Sequential:
         self.base, self.rebuilt = to_coordinates(regression), NONE
         self.plain: Partitions | None = None
         self.plausible = 0
-        if settings.draws:
+        if settings.draws and settings.errors != "uncorrelated":  # only the filter and its pre-test use it
             self.plausible = screen_of(regression, plan.shortest).plausible_count(evident.edges, plan.most)
+        if settings.draws:
             residuals = least_squares_residuals(self.base.data, regression.p, evident.edges)
             if driven := persistent_predictors(regression, residuals, WORTH_REBUILDING):
                 self.base, self.rebuilt = to_coordinates(regression, driven), np.array(driven)

@@ -30,7 +30,8 @@ def choose_lags(
     longest, season = longest_filter(base.nobs, base.p, plan.shortest), seasonal_lag(base.nobs, regression.period)
     tried = np.union1d(np.arange(1, longest + 1), season or 1)
     draws = auxiliary_draws(settings.draws // 2, PRETEST_DRAWS)
-    each, together = correlation_pvalues(base, plain, edges, tried, draws, stream(settings.seed, "pretest"))
+    residuals = plain.loose_residuals(stacks.to_lanes(base.data[None]), edges)[0, :, 0]
+    each, together = correlation_pvalues(base, plain, edges, residuals, tried, draws, stream(settings.seed, "pretest"))
     seasonal = each[tried == season].min(initial=1)
 
     static = 1 not in base.lags  # the first lag of y takes up first-order correlation itself
@@ -39,7 +40,6 @@ def choose_lags(
     if not (suspect or hidden or settings.errors == "correlated"):
         return np.zeros(0, dtype=np.int64)
 
-    residuals = plain.loose_residuals(stacks.to_lanes(base.data[None]), edges)[0, :, 0]
     order = max(choose_order(residuals, longest), min(plan.least_order, longest))
     return np.union1d(np.arange(1, order + 1), [*hidden, season if seasonal <= 2 * STRICT else 1])
 
@@ -69,12 +69,12 @@ def hidden_lags(regression: Regression, season: int) -> list[int]:
 
 
 def correlation_pvalues(
-    base: Coordinates, prewhitening: Prewhitening, edges: Ints, lags: Ints, draws: int, seed: Seed
+    base: Coordinates, prewhitening: Prewhitening, edges: Ints, residuals: Floats, lags: Ints, draws: int, seed: Seed
 ) -> tuple[Floats, float]:
     """The p-value of positive correlation at each of the `lags`, and that of either sign at all of them together.
 
-    Fitting breaks lowers the residuals' correlation. So the draws, which are the residuals with random signs, are
-    fitted in the same way.
+    Fitting breaks lowers the residuals' correlation. So the draws, which are the data's `residuals` with random
+    signs, are fitted in the same way.
     """
     nobs = base.nobs
 
@@ -83,7 +83,6 @@ def correlation_pvalues(
         products = [np.einsum("btl,btl->bl", series[:, lag:], series[:, : nobs - lag]).ravel() for lag in (0, *lags)]
         return np.column_stack(products[1:]) / (products[0][:, None] + 1e-300)
 
-    residuals = prewhitening.loose_residuals(stacks.to_lanes(base.data[None]), edges)[0, :, 0]
     white = Source(base, np.array([0, nobs]), np.zeros((1, base.data.shape[1] - 1)), residuals, regenerate=False)
     found = resample(white, draws, seed, correlations)
     together = (((found - found.mean(axis=0)) / (found.std(axis=0) + 1e-300)) ** 2).sum(axis=1)

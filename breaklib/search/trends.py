@@ -8,6 +8,7 @@ from breaklib.design.regression import Regression
 from breaklib.options import Floats, Ints, SearchSettings
 from breaklib.search.coordinates import EXACT, least_squares_residuals, standardised
 from breaklib.search.evident import LEAST_ROWS, Evident, find_evident
+from breaklib.search.grid import beside_short
 from breaklib.search.outliers import ROWS_PER_OUTLIER, standing_apart
 from breaklib.search.plan import Plan
 from breaklib.search.restrictions import line_columns
@@ -55,9 +56,10 @@ def differences(regression: Regression) -> Regression:
 def in_changes(evident: Evident, plan: Plan, settings: SearchSettings) -> tuple[Regression, Screened, Ints]:
     """The changes without their jumps and outliers; the jumps and the evident kinks together; and the jumps alone."""
     changes, ends = differences(evident.regression), evident.breaks.edges[[0, -1]]
-    jumps, excess = _jumps(changes, evident.breaks.edges[1:-1], 0 if plan.kinked else plan.most, plan)
+    least = max(LEAST_ROWS, plan.shortest * plan.firm)
+    jumps, excess = _jumps(changes, evident.breaks.edges[1:-1], 0 if plan.kinked else plan.most, least)
     changes = replace(changes, y=changes.y - excess * np.isin(np.arange(len(excess)), jumps))
-    least, most = max(LEAST_ROWS, plan.shortest * plan.firm), plan.most - len(jumps)
+    most = plan.most - len(jumps)
     second = find_evident(changes, least, plan.shortest, most, settings.alpha, settings.weighting == "auto")
     kinks = second.breaks.edges[1:-1]
     apart = np.abs(kinks[:, None] - jumps).min(axis=1, initial=least) >= least
@@ -67,12 +69,9 @@ def in_changes(evident: Evident, plan: Plan, settings: SearchSettings) -> tuple[
     return second.regression, Screened(np.union1d(np.r_[jumps, kinks[apart]], ends), ratios, bounds), jumps
 
 
-def _jumps(changes: Regression, evident: Ints, most: int, plan: Plan) -> tuple[Ints, Floats]:
-    """The rows whose changes stand apart and leave regimes long enough; and each row's excess change."""
-    usual = np.linalg.lstsq(np.delete(changes.regressors, evident, axis=0), np.delete(changes.y, evident), rcond=None)[
-        0
-    ]
-    excess = changes.y - changes.regressors @ usual
+def _jumps(changes: Regression, evident: Ints, most: int, least: int) -> tuple[Ints, Floats]:
+    """The rows whose changes stand apart and leave regimes of `least` rows; and each row's excess change."""
+    x, y = np.delete(changes.regressors, evident, axis=0), np.delete(changes.y, evident)
+    excess = changes.y - changes.regressors @ np.linalg.lstsq(x, y, rcond=None)[0]
     rows = standing_apart(np.abs(excess), min(most, changes.nobs // ROWS_PER_OUTLIER), 0, JUMP)
-    long = np.diff(np.r_[0, rows, changes.nobs]) >= max(LEAST_ROWS, plan.shortest * plan.firm)
-    return rows[long[:-1] & long[1:]], excess
+    return rows[~beside_short(np.r_[0, rows, changes.nobs], least)], excess
